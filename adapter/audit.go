@@ -1,0 +1,176 @@
+package adapter
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+)
+
+// A wrong subgradient makes steps vanish just as a minimum does, so before a
+// method's own ending is believed, a few calls compare Grad with Func.
+//
+// Along a short segment, the change in value lies between the two changes that
+// the subgradients at its ends predict, whether or not f is convex. If it does
+// not, the segment is shortened. The excess that comes from a wrong subgradient
+// shrinks in proportion; that from noise does not, and that from curvature
+// shrinks much faster.
+const (
+	probeReach   = 1e-3     // Relative distance from the result: far enough to leave its kinks.
+	probeLength  = 1.0 / 64 // Length of a segment, relative to that distance.
+	probeShorten = 16       // How much shorter the second segment is.
+	probeExcess  = 1e-3     // The relative error that a subgradient may have.
+	probeGain    = 1e-6     // A probe that gains this much, relatively, disproves convergence.
+
+	// watchAll is the largest n at which every trial is watched. Beyond it the
+	// pass over memory matters, and one trial in watchEvery is.
+	watchAll   = 4096
+	watchEvery = 64
+)
+
+// audit remembers the latest trial whose subgradient looked wrong. Probes at
+// random would miss a fault in just one piece of a maximum.
+type audit struct {
+	suspect Point
+	towards []float64 // A short step from suspect, in the direction that raised the doubt.
+}
+
+// watch keeps y if its cut passes well above the value at x.
+func (a *audit) watch(call int, x, y Point, scale float64) {
+	if len(x.X) > watchAll && call%watchEvery != 0 {
+		return
+	}
+	predicted := rise(y, x.X)
+	if predicted-(x.F-y.F) <= 0.1*math.Abs(predicted)+1e-9*scale {
+		return
+	}
+	a.suspect = Point{X: append(a.suspect.X[:0], y.X...), F: y.F, Grad: append(a.suspect.Grad[:0], y.Grad...)}
+	a.towards = append(a.towards[:0], x.X...)
+	floats.Sub(a.towards, y.X)
+	floats.Scale(probeLength, a.towards)
+}
+
+// rise returns the change in value that the subgradient at p predicts at z.
+func rise(p Point, z []float64) (sum float64) {
+	for i, g := range p.Grad {
+		sum += g * (z[i] - p.X[i])
+	}
+	return sum
+}
+
+// review returns the status that the run deserves, given the one it ended with.
+func (r *run) review(status optimize.Status) (optimize.Status, error) {
+	if r.link.closed || status == optimize.FunctionNegativeInfinity || status == CallLimit {
+		return status, nil
+	}
+	claimed := r.best.F - probeGain*r.scale()
+	if err := r.probeAround(); err != nil {
+		return optimize.Failure, err
+	}
+	if r.audit.towards != nil {
+		if err := r.examine(r.audit.suspect, r.audit.towards); err != nil {
+			return optimize.Failure, err
+		}
+	}
+	if !status.Early() && r.best.F < claimed {
+		return Stalled, nil
+	}
+	return status, nil
+}
+
+// probeAround examines a segment near the best point in a random direction,
+// which also moves the variables that the subgradient has never moved.
+func (r *run) probeAround() error {
+	random := rand.New(rand.NewPCG(1, 1))
+	floor := min(1, floats.Distance(r.best.X, r.origin.X, math.Inf(1)))
+	if floor == 0 {
+		floor = 1
+	}
+	step := make([]float64, r.pool.n)
+	draw := func(from []float64, length float64) {
+		for i, x := range from {
+			lo, hi := r.state.Box.side(i)
+			size := length * min(max(math.Abs(x), floor), hi-lo)
+			step[i] = math.Copysign(size*(1+random.Float64())/2, random.Float64()-0.5)
+			if x+step[i] < lo || x+step[i] > hi {
+				step[i] = -step[i]
+			}
+		}
+	}
+	base := r.best
+	if r.calls > 1 { // A start that is stationary gets away with one probe.
+		draw(base.X, probeReach)
+		var usable bool
+		if base, usable = r.probe(base, step); !usable {
+			return nil
+		}
+	}
+	draw(base.X, probeReach*probeLength)
+	return r.examine(base, step)
+}
+
+// probe evaluates the point a step away from base.
+func (r *run) probe(base Point, step []float64) (p Point, usable bool) {
+	y := r.pool.spare(base, r.best)
+	floats.AddTo(y.X, base.X, step)
+	r.state.Box.clip(y.X)
+	if !inRange(y.X) || !r.call(y) {
+		return Point{}, false
+	}
+	r.observe(y, Outcome{Kind: Probe})
+	r.keepPace()
+	return *y, finite(y.F) && inRange(y.Grad)
+}
+
+// examine returns an error if the subgradients disagree with the values along
+// step, which it overwrites.
+func (r *run) examine(base Point, step []float64) error {
+	end, usable := r.probe(base, step)
+	if !usable {
+		return nil
+	}
+	long := excess(base, end)
+	if long == 0 {
+		return nil
+	}
+	floats.Scale(1.0/probeShorten, step)
+	if end, usable = r.probe(base, step); !usable {
+		return nil
+	}
+	if ratio := probeShorten * excess(base, end) / long; !(0.7 < ratio && ratio < 4) {
+		return nil
+	}
+	return fmt.Errorf("%w: over a short step Func changed by %.3g where Grad predicts %.3g; check that Grad is the (sub)gradient of Func, in sign, scale and every component",
+		ErrSubgradient, end.F-base.F, rise(base, end.X))
+}
+
+// excess returns how far the change in value from a to b lies outside what
+// their subgradients predict, or 0 if it is within tolerance.
+func excess(a, b Point) float64 {
+	change := b.F - a.F
+	if change == 0 { // The step is too short for the oracle's precision.
+		return 0
+	}
+	fromA, fromB := rise(a, b.X), -rise(b, a.X)
+	over := change - min(max(change, min(fromA, fromB)), max(fromA, fromB))
+	size := 0.0
+	for i, g := range a.Grad {
+		size = math.Hypot(size, g*(b.X[i]-a.X[i]))
+	}
+	if math.Abs(over) <= probeExcess*size+64*epsilon*(magnitude(a)+magnitude(b)) {
+		return 0
+	}
+	return over
+}
+
+// magnitude estimates the size of the terms from which the value at p was
+// summed, to which its rounding error is proportional.
+func magnitude(p Point) float64 {
+	sum := math.Abs(p.F)
+	for i, g := range p.Grad {
+		sum += math.Abs(g * p.X[i])
+	}
+	return sum
+}

@@ -1,0 +1,104 @@
+package adapter
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Box is a set of bounds as a rule sees them: both slices are nil, or both
+// have an entry for each variable, infinite where there is no bound.
+type Box struct {
+	Lower, Upper []float64
+}
+
+// newBox checks a caller's bounds for n variables.
+func newBox(lower, upper []float64, n int) (Box, error) {
+	hasLower, err := checkSide("Lower", lower, n, math.Inf(-1))
+	if err != nil {
+		return Box{}, err
+	}
+	hasUpper, err := checkSide("Upper", upper, n, math.Inf(1))
+	if err != nil || !hasLower && !hasUpper {
+		return Box{}, err
+	}
+	if lower == nil {
+		lower = slices.Repeat([]float64{math.Inf(-1)}, n)
+	}
+	if upper == nil {
+		upper = slices.Repeat([]float64{math.Inf(1)}, n)
+	}
+	for i, lo := range lower {
+		if lo > upper[i] {
+			return Box{}, fmt.Errorf("%w: Lower[%d] = %v must not exceed Upper[%d] = %v", ErrSetting, i, lo, i, upper[i])
+		}
+	}
+	return Box{Lower: lower, Upper: upper}, nil
+}
+
+// checkSide reports whether one side of a box holds any bound.
+func checkSide(field string, side []float64, n int, none float64) (bool, error) {
+	if side != nil && len(side) != n {
+		return false, fmt.Errorf("%w: %s has length %d, must be nil or have length %d like x", ErrSetting, field, len(side), n)
+	}
+	bounded := false
+	for i, v := range side {
+		if math.IsNaN(v) || v == -none {
+			return false, fmt.Errorf("%w: %s[%d] = %v must be finite, or %v for no bound", ErrSetting, field, i, v, none)
+		}
+		bounded = bounded || v != none
+	}
+	return bounded, nil
+}
+
+// Project returns the subgradient at p without the components along which a
+// bound blocks descent. That is a subgradient of the function restricted to
+// the box. It is p.Grad itself if there are no bounds, and is otherwise
+// written to dst.
+func (b Box) Project(dst []float64, p Point) []float64 {
+	if b.Lower == nil {
+		return p.Grad
+	}
+	for i, g := range p.Grad {
+		if b.blocks(i, p.X[i], g) {
+			g = 0
+		}
+		dst[i] = g
+	}
+	return dst
+}
+
+// blocks reports whether a bound stops variable i from leaving x along −g.
+func (b Box) blocks(i int, x, g float64) bool {
+	return b.Lower != nil && (x <= b.Lower[i] && g > 0 || x >= b.Upper[i] && g < 0)
+}
+
+// stationary reports whether the projected subgradient at p is zero.
+func (b Box) stationary(p Point) bool {
+	for i, g := range p.Grad {
+		if g != 0 && !b.blocks(i, p.X[i], g) {
+			return false
+		}
+	}
+	return true
+}
+
+// side returns the bounds of variable i.
+func (b Box) side(i int) (lo, hi float64) {
+	if b.Lower == nil {
+		return math.Inf(-1), math.Inf(1)
+	}
+	return b.Lower[i], b.Upper[i]
+}
+
+// clip moves x to the nearest point of the box and reports whether it moved.
+func (b Box) clip(x []float64) (moved bool) {
+	for i, lo := range b.Lower {
+		if x[i] < lo {
+			x[i], moved = lo, true
+		} else if x[i] > b.Upper[i] {
+			x[i], moved = b.Upper[i], true
+		}
+	}
+	return moved
+}
