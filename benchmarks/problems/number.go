@@ -1,0 +1,77 @@
+package problems
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// parsePlain reads a finite decimal number as a program writes it.
+func parsePlain(text string) (float64, bool) {
+	for i := range len(text) {
+		if c := text[i]; (c < '0' || c > '9') && c != '.' && c != '-' && c != '+' && c != 'e' && c != 'E' {
+			return 0, false
+		}
+	}
+	v, err := strconv.ParseFloat(text, 64)
+	return v, err == nil && !math.IsInf(v, 0)
+}
+
+// typography maps the signs of typeset numbers to ASCII, and every mark that
+// can only separate thousands to an apostrophe.
+var typography = strings.NewReplacer("\u2212", "-", " ", "'", "\u00a0", "'", "\u202f", "'", "\u2009", "'", "\u2019", "'")
+
+// parseNumber reads a number as a person or a spreadsheet writes it, with the
+// given decimal mark, '.' or ',', and perhaps separators between thousands.
+func parseNumber(cell string, mark byte) (float64, bool) {
+	if mark == '.' {
+		if v, ok := parsePlain(cell); ok {
+			return v, true
+		}
+	}
+	whole, fraction, _ := strings.Cut(typography.Replace(cell), string(mark))
+	if at := strings.IndexAny(whole, ".,'"); at >= 0 {
+		separator := whole[at : at+1]
+		if !inThousands(strings.Split(strings.TrimLeft(whole, "+-"), separator)) {
+			return 0, false
+		}
+		whole = strings.ReplaceAll(whole, separator, "")
+	}
+	if fraction != "" {
+		whole += "." + fraction
+	}
+	return parsePlain(whole)
+}
+
+func inThousands(groups []string) bool {
+	for i, group := range groups {
+		if strings.Trim(group, "0123456789") != "" || i > 0 && len(group) != 3 {
+			return false
+		}
+	}
+	return groups[0] != "" && len(groups[0]) <= 3 && groups[0][0] != '0'
+}
+
+// isNumber reports whether cell is a number under either decimal mark.
+func isNumber(cell string) bool {
+	_, point := parseNumber(cell, '.')
+	_, comma := parseNumber(cell, ',')
+	return point || comma
+}
+
+// markOf returns the decimal mark that cell proves, if any, and whether its
+// value depends on the mark, as that of 1,234 does.
+func markOf(cell string) (mark byte, ambiguous bool) {
+	if !strings.ContainsAny(cell, ".,") {
+		return 0, false
+	}
+	withPoint, point := parseNumber(cell, '.')
+	withComma, comma := parseNumber(cell, ',')
+	switch {
+	case point && !comma:
+		return '.', false
+	case comma && !point:
+		return ',', false
+	}
+	return 0, point && withPoint != withComma
+}

@@ -1,0 +1,60 @@
+// Package problems holds convex test functions with kinks, and reads more of
+// them from files.
+//
+// [Classic] and [Scalable] are the collections of Lukšan and Vlček and of
+// Haarala. [RandomFit] and [RandomSetCover] generate problems from a seed.
+// [Open] turns a CSV table into a fit, and an OR-Library or TSPLIB file into a
+// Lagrangian dual. Every oracle is safe for concurrent use.
+package problems
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+)
+
+// Problem is a function to minimise.
+type Problem struct {
+	// Name is in lower case for a built-in problem, and kind:file for a file.
+	Name string
+	// Oracle gives the value and a subgradient.
+	Oracle adapter.Oracle
+	// Start is the customary starting point.
+	Start []float64
+	// Lower and Upper are the bounds, as in adapter.Options.
+	Lower, Upper []float64
+	// Optimum is the least value of Oracle, or NaN if it is not known.
+	Optimum float64
+	// Maximize is set if Oracle is the negative of the function of interest,
+	// as it is for a dual.
+	Maximize bool
+	// Variables names the coefficients of a fit.
+	Variables []string
+	// Notes lists what the reader of a file skipped or assumed.
+	Notes []string
+}
+
+// Gap returns (f − f*)/(1 + |f*|), where f* is p.Optimum.
+func (p Problem) Gap(f float64) float64 {
+	return (f - p.Optimum) / (1 + math.Abs(p.Optimum))
+}
+
+// Builtin returns the problems that need no file: [Classic], [Scalable] at
+// n = 100, a generated fit and dual, and [Smooth].
+func Builtin() []Problem {
+	return slices.Concat(Classic(), Scalable(100), []Problem{RandomFit(500, 20, 1), RandomSetCover(100, 500, 1)}, Smooth())
+}
+
+func constant(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
+
+// withScratch returns an oracle that lends each call its own working memory.
+func withScratch[T any](fresh func() *T, oracle func(scratch *T, grad, x []float64) float64) adapter.Oracle {
+	idle := sync.Pool{New: func() any { return fresh() }}
+	return func(grad, x []float64) float64 {
+		scratch := idle.Get().(*T)
+		defer idle.Put(scratch)
+		return oracle(scratch, grad, x)
+	}
+}
