@@ -1,0 +1,68 @@
+package csgm
+
+// rates are the constants of one cycle of the self-tuning method. A factor
+// multiplies the step length h.
+type rates struct {
+	theta float64 // θ. Lower counts more steps as descent, so h stays longer.
+	level float64 // How far above the best value x may go, in promises.
+
+	grow   float64 // Factor after a descent.
+	streak float64 // Further factor from the third descent in a row.
+	rise   float64 // Factor after a step that raised f.
+	tie    float64 // Factor after one that lowered it too little.
+	far    float64 // Further factor if the new cut's error is far above the promise.
+	uphill float64 // Further factor if the step ended on a steep ascent.
+	short  float64 // Further factor if a step that raised f brings a norm restart.
+
+	tilt  float64 // How much an error counts against a cut in the aggregate.
+	fresh float64 // The least weight of the new subgradient.
+	eta   float64 // Norm restart when the promise is below eta times the aggregate's error.
+	moves int     // Distance restart after this many moves.
+
+	turn     float64 // B learns from a g with g̃·p̃ < turn·‖p̃‖².
+	dilation float64 // ρ in B ← B(I − ρξξᵀ). More learns faster, and trusts one pair of cuts more.
+
+	vanish float64 // The cycle ends at steps this much shorter than its longest.
+}
+
+// plan is everything in which the self-tuning method differs between metrics.
+type plan struct {
+	// rates returns the constants of each cycle, counted from 0.
+	rates func(cycle int) rates
+	// A cycle's first step is reach times the way that the last one went, and
+	// at least keep times the last one's first step.
+	reach, keep float64
+	// idleGain is the relative gain below which a cycle has gained nothing, and
+	// idleCycles the number of such cycles in a row that end the run.
+	idleGain   float64
+	idleCycles int
+	// needsProof is set if idle cycles are no evidence of a minimum.
+	needsProof bool
+}
+
+// densePlan is monotone: the metric does the work that freedom to climb would.
+func densePlan(n int) plan {
+	return plan{reach: 0.02, keep: 0.5, idleGain: 1e-9, idleCycles: 1, rates: func(cycle int) rates {
+		slow := float64(int(1) << min(cycle, 4))
+		// B needs about n steps to learn its shape, and h must outlast them.
+		shrink := 1 - 0.1/(1+float64(n)/1000)/slow
+		return rates{
+			theta: 0.2,
+			grow:  1 + 0.1/slow, streak: 1.5, rise: shrink, tie: shrink, far: 1 - 0.3/slow, uphill: 1, short: 1,
+			tilt: 0.5, eta: 0.25 / slow, moves: 10,
+			turn: 0.7, dilation: 0.7,
+		}
+	}}
+}
+
+func diagonalPlan(n int) plan {
+	return plan{reach: 0.003, keep: 0.16, idleGain: 1e-6, idleCycles: 2, needsProof: true, rates: func(cycle int) rates {
+		slow := float64(int(1) << min(cycle, 8))
+		return rates{
+			theta: 0.08, level: .02,
+			grow: 1.9, streak: 3, rise: 1 - 0.13/slow, tie: 1 - .0005/float64(n), far: 1, uphill: 1, short: .2,
+			tilt: 0.22, eta: 0.29 / slow, moves: 1 << 30,
+			turn: 0.53, dilation: 0.12, vanish: 4e-5,
+		}
+	}}
+}
