@@ -23,13 +23,12 @@ type Options struct {
 	Observe func(Step)
 
 	// Patience is the number of calls in a row that may pass without a gain of
-	// 1e-10 before the run ends as Stalled. The default, 4000, acts just before
-	// gonum's default Converger would call the same plateau convergence, so
-	// set Settings.Converger too if you raise it.
+	// 1e-10 (relative, if f is smaller than 1) before the run ends as Stalled.
+	// The default is 4n for n variables, but at least 4000 and at most 16000.
 	Patience int
 
 	// MaxCalls ends, with CallLimit, a run that nothing else has ended. The
-	// default is 100000 + 100n for n variables.
+	// default is 100000 + 20n.
 	MaxCalls int
 
 	status optimize.Status
@@ -72,5 +71,5 @@ func (o *Options) limits(n int) (patience, maxCalls int, err error) {
 	case o.MaxCalls < 0:
 		err = fmt.Errorf("%w: MaxCalls = %d must not be negative", ErrSetting, o.MaxCalls)
 	}
-	return cmp.Or(o.Patience, defaultPatience), cmp.Or(o.MaxCalls, 100_000+100*n), err
+	return cmp.Or(o.Patience, min(max(4*n, 4000), 16000)), cmp.Or(o.MaxCalls, 100_000+20*n), err
 }

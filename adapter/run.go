@@ -30,9 +30,8 @@ type run struct {
 	pace    pace
 	audit   audit
 
-	patience, maxCalls int
-	calls              int
-	origin             Point // The start, without its subgradient.
+	calls, maxCalls int
+	origin          Point // The start, without its subgradient.
 	// best is the result. Unlike state.Best it may have a NaN subgradient, as
 	// x/‖x‖ is at the minimum of ‖x‖.
 	best Point
@@ -71,7 +70,7 @@ func (r *run) configure() (err error) {
 	if r.state.Box, err = newBox(r.options.Lower, r.options.Upper, len(x0)); err != nil {
 		return err
 	}
-	if r.patience, r.maxCalls, err = r.options.limits(len(x0)); err != nil {
+	if r.pace.patience, r.maxCalls, err = r.options.limits(len(x0)); err != nil {
 		return err
 	}
 	return r.rule.Init(len(x0))
@@ -219,11 +218,11 @@ func (r *run) retreat(y *Point, fraction float64) *Point {
 // keepPace sends a major iteration if one is due and applies the limits in
 // Options.
 func (r *run) keepPace() optimize.Status {
-	if r.pace.due(r.calls, r.best.F, r.news) {
+	if r.pace.due(r.calls, r.best.F, r.scale(), r.news) {
 		r.report()
 	}
 	switch {
-	case r.calls-r.pace.markCall >= r.patience:
+	case r.pace.stalled(r.calls):
 		return Stalled
 	case r.calls >= r.maxCalls:
 		return CallLimit

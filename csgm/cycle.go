@@ -14,6 +14,10 @@ const (
 	quietChange, quietConfirming = 1e-12, 1e-9
 	// quietSteps in a row end a cycle.
 	quietSteps = 4
+	// A cycle lingers on steps below lingerChange, after its last gain above
+	// lingerGain, for at most maxLinger steps.
+	lingerChange, lingerGain = 1e-8, 1e-7
+	maxLinger                = 2000
 	// farError is the error of a cut, in promises, that shows a step too long.
 	farError = 2.5
 	// steepAscent is the slope at the end of a step, in promises, that does too.
@@ -36,7 +40,10 @@ type cycle struct {
 	longest float64 // The longest step so far, squared.
 	// awake is set once a step has been long enough to show in the value. Until
 	// then quiet steps prove nothing.
-	awake                  bool
+	awake              bool
+	steps, lingerUntil int
+	mark               float64 // The value at the last gain of lingerGain.
+
 	descents, moved, quiet int
 	retreated              float64 // The logarithm of what retreats did to short steps.
 }
@@ -54,6 +61,9 @@ func (c *cycle) thresholds(promise float64) (theta, level float64) {
 
 func (c *cycle) resize(s *step) {
 	c.h *= s.fraction
+	if c.steps++; c.steps == 1 || c.mark-c.progress.best > lingerGain*c.progress.scale() {
+		c.mark, c.lingerUntil = c.progress.best, c.steps+min(int(c.linger*float64(c.steps)), maxLinger)
+	}
 	c.awake = c.awake || s.fraction < 1 || !c.isQuiet(s)
 	if c.descents++; s.kind != adapter.Descent {
 		c.descents = 0
@@ -61,6 +71,8 @@ func (c *cycle) resize(s *step) {
 	switch {
 	case !c.awake:
 		c.h *= 10
+	case c.descents == 0 && c.lingers(s):
+		return
 	case c.descents > 2:
 		c.h *= c.grow * c.streak
 	case c.descents > 0:
@@ -76,6 +88,13 @@ func (c *cycle) resize(s *step) {
 	if c.descents == 0 && s.gd > steepAscent*s.promise {
 		c.h *= c.uphill
 	}
+}
+
+// lingers reports whether h should stay as it is despite a failed step. At a
+// vertex from which only a nearly level ridge leads down, B needs many steps to
+// find the ridge, and a shrinking h would end the cycle first.
+func (c *cycle) lingers(s *step) bool {
+	return c.steps < c.lingerUntil && math.Abs(s.change)+s.promise < lingerChange*c.progress.scale()
 }
 
 func (c *cycle) dilate(s *step) float64 {

@@ -22,6 +22,7 @@ type rates struct {
 	turn     float64 // B learns from a g with g̃·p̃ < turn·‖p̃‖².
 	dilation float64 // ρ in B ← B(I − ρξξᵀ). More learns faster, and trusts one pair of cuts more.
 
+	linger float64 // The share of its steps so far that a cycle may spend waiting for B.
 	vanish float64 // The cycle ends at steps this much shorter than its longest.
 }
 
@@ -50,7 +51,7 @@ func densePlan(n int) plan {
 			theta: 0.2,
 			grow:  1 + 0.1/slow, streak: 1.5, rise: shrink, tie: shrink, far: 1 - 0.3/slow, uphill: 1, short: 1,
 			tilt: 0.5, eta: 0.25 / slow, moves: 10,
-			turn: 0.7, dilation: 0.7,
+			turn: 0.7, dilation: 0.7, linger: 0.6,
 		}
 	}}
 }
