@@ -55,13 +55,22 @@ func (d *diagonal) reset(box adapter.Box, at adapter.Point) float64 {
 		d.projected = make([]float64, len(d.p))
 	}
 	if d.g != nil {
-		// The square root keeps half of what B has learned, and half of its mistakes.
-		largest := floats.Max(d.b)
-		for i, b := range d.b {
-			d.b[i] = math.Sqrt(b / largest)
-		}
+		d.carry(box.Project(d.projected, at))
 	}
 	return d.restart(at)
+}
+
+// carry takes B into a new cycle that starts along g. The square root keeps
+// half of what B has learned, and half of its mistakes. The scale makes the
+// first step as long as it would be with B = I.
+func (d *diagonal) carry(g []float64) {
+	largest := floats.Max(d.b)
+	for i, b := range d.b {
+		d.b[i] = math.Sqrt(b / largest)
+	}
+	if s := kernel.Measure(d.b, g, g); s.Back > 0 {
+		floats.Scale(math.Sqrt(s.PP/s.Back), d.b)
+	}
 }
 
 func (d *diagonal) restart(at adapter.Point) float64 {
