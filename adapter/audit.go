@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
@@ -43,21 +44,13 @@ func (a *audit) watch(call int, x, y Point, scale float64) {
 		return
 	}
 	predicted := rise(y, x.X)
-	if predicted-(x.F-y.F) <= 0.1*math.Abs(predicted)+1e-9*scale {
+	if predicted-(x.F-y.F) <= 0.1*math.Abs(predicted)+probeGain*scale {
 		return
 	}
-	a.suspect = Point{X: append(a.suspect.X[:0], y.X...), F: y.F, Grad: append(a.suspect.Grad[:0], y.Grad...)}
+	a.suspect.assign(y)
 	a.towards = append(a.towards[:0], x.X...)
 	floats.Sub(a.towards, y.X)
 	floats.Scale(probeLength, a.towards)
-}
-
-// rise returns the change in value that the subgradient at p predicts at z.
-func rise(p Point, z []float64) (sum float64) {
-	for i, g := range p.Grad {
-		sum += g * (z[i] - p.X[i])
-	}
-	return sum
 }
 
 // review returns the status that the run deserves, given the one it ended with.
@@ -69,15 +62,44 @@ func (r *run) review(status optimize.Status) (optimize.Status, error) {
 	if err := r.probeAround(); err != nil {
 		return optimize.Failure, err
 	}
-	if r.audit.towards != nil {
-		if err := r.examine(r.audit.suspect, r.audit.towards); err != nil {
-			return optimize.Failure, err
-		}
+	doubtful, err := r.examineSuspect()
+	if err != nil {
+		return optimize.Failure, err
 	}
-	if !status.Early() && r.best.F < claimed {
+	if math.IsInf(r.best.F, -1) {
+		return optimize.FunctionNegativeInfinity, nil
+	}
+	if !status.Early() && (doubtful || r.best.F < claimed) {
 		return Stalled, nil
 	}
 	return status, nil
+}
+
+// examineSuspect tells a wrong piece of the function, which is an error, from a
+// fault that hugs a kink, as that of finite differences does. The latter limits
+// the accuracy and no more. A piece goes on along the ray from the result.
+func (r *run) examineSuspect() (doubtful bool, err error) {
+	a := &r.audit
+	if a.towards == nil {
+		return false, nil
+	}
+	if err = r.examine(a.suspect, slices.Clone(a.towards)); err == nil {
+		return false, nil
+	}
+	ray := floats.SubTo(make([]float64, r.pool.n), a.suspect.X, r.best.X)
+	stretch := probeReach * max(1, floats.Norm(r.best.X, math.Inf(1))) / floats.Norm(ray, math.Inf(1))
+	if stretch <= 1 {
+		return true, err
+	}
+	if !finite(stretch) {
+		return true, nil
+	}
+	floats.Scale(stretch, ray)
+	floats.Scale(stretch, a.towards)
+	if further, usable := r.probe(r.best, ray); usable {
+		return true, r.examine(further, a.towards)
+	}
+	return true, err
 }
 
 // probeAround examines a segment near the best point in a random direction,
@@ -115,7 +137,7 @@ func (r *run) probeAround() error {
 func (r *run) probe(base Point, step []float64) (p Point, usable bool) {
 	y := r.pool.spare(base, r.best)
 	floats.AddTo(y.X, base.X, step)
-	r.state.Box.clip(y.X)
+	r.state.Box.Clip(y.X)
 	if !inRange(y.X) || !r.call(y) {
 		return Point{}, false
 	}
@@ -163,14 +185,4 @@ func excess(a, b Point) float64 {
 		return 0
 	}
 	return over
-}
-
-// magnitude estimates the size of the terms from which the value at p was
-// summed, to which its rounding error is proportional.
-func magnitude(p Point) float64 {
-	sum := math.Abs(p.F)
-	for i, g := range p.Grad {
-		sum += math.Abs(g * p.X[i])
-	}
-	return sum
 }

@@ -91,8 +91,8 @@ func (b Box) side(i int) (lo, hi float64) {
 	return b.Lower[i], b.Upper[i]
 }
 
-// clip moves x to the nearest point of the box and reports whether it moved.
-func (b Box) clip(x []float64) (moved bool) {
+// Clip moves x to the nearest point of the box and reports whether it moved.
+func (b Box) Clip(x []float64) (moved bool) {
 	for i, lo := range b.Lower {
 		if x[i] < lo {
 			x[i], moved = lo, true

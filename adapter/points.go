@@ -52,3 +52,8 @@ func wildest(v []float64) int {
 	}
 	return at
 }
+
+// assign makes p a copy of from, in the buffers that it has.
+func (p *Point) assign(from Point) {
+	p.X, p.F, p.Grad = append(p.X[:0], from.X...), from.F, append(p.Grad[:0], from.Grad...)
+}

@@ -79,7 +79,7 @@ func (r *run) configure() (err error) {
 // start evaluates whatever Settings.InitValues did not supply.
 func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 	missing := fullCall &^ initial.Op
-	if r.state.Box.clip(r.origin.X) {
+	if r.state.Box.Clip(r.origin.X) {
 		missing = fullCall
 	}
 	if !inRange(r.origin.X) {
@@ -127,7 +127,7 @@ func startError(p *Point) error {
 func (r *run) step() (optimize.Status, error) {
 	y := r.spare()
 	r.rule.Propose(y.X)
-	r.state.Box.clip(y.X)
+	r.state.Box.Clip(y.X)
 	if !inRange(y.X) {
 		return optimize.Failure, r.overflowError(y)
 	}
@@ -186,7 +186,7 @@ func (r *run) inspect(p *Point) (status optimize.Status, usable bool) {
 
 // tell passes a trial to the rule and carries out its judgement.
 func (r *run) tell(t Trial) (optimize.Status, error) {
-	r.audit.watch(r.calls, r.state.Current, t.Point, r.scale())
+	r.audit.watch(r.calls, r.state.Current, t.Point, min(r.scale(), r.origin.F-r.best.F))
 	outcome := r.rule.Tell(t)
 	if t.F < r.state.Best.F {
 		r.state.Best = t.Point
@@ -211,7 +211,7 @@ func (r *run) retreat(y *Point, fraction float64) *Point {
 	nearer := r.spare()
 	floats.SubTo(nearer.X, y.X, r.state.Current.X)
 	floats.AddScaledTo(nearer.X, r.state.Current.X, fraction, nearer.X)
-	r.state.Box.clip(nearer.X)
+	r.state.Box.Clip(nearer.X)
 	return nearer
 }
 
