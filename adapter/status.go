@@ -18,6 +18,10 @@ var (
 	CallLimit = early("CallLimit", "maximum number of oracle calls (Options.MaxCalls) reached")
 )
 
+// Certified means that the Converger of a [Cuts] has proved the gap it was asked
+// for. It is not early and has no error.
+var Certified = optimize.NewStatus("Certified", false, nil)
+
 // Statuses that Options.Observe receives as Step.Restart. None ends a run.
 var (
 	// NormRestart means that the aggregate subgradient became too short to

@@ -9,8 +9,11 @@ package problems
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 )
@@ -34,6 +37,32 @@ type Problem struct {
 	Variables []string
 	// Notes lists what the reader of a file skipped or assumed.
 	Notes []string
+}
+
+// New returns a caller's own problem, whose optimum is not known. It needs both
+// p.Func and p.Grad.
+func New(name string, p optimize.Problem, start []float64) Problem {
+	own := Problem{Name: name, Start: start, Optimum: math.NaN()}
+	if p.Func != nil && p.Grad != nil {
+		own.Oracle = func(grad, x []float64) float64 {
+			f := p.Func(x)
+			p.Grad(grad, x)
+			return f
+		}
+	}
+	return own
+}
+
+// Perturbed returns p with each variable of its start moved by up to a tenth of
+// max(1, |xᵢ|). Customary starts are often so symmetric that a large problem
+// behaves like a small one, or so round that a method lands on the minimum.
+func (p Problem) Perturbed(seed uint64) Problem {
+	random := rand.New(rand.NewPCG(seed, 0))
+	p.Start = slices.Clone(p.Start)
+	for i, x := range p.Start {
+		p.Start[i] += max(1, math.Abs(x)) * (random.Float64() - 0.5) / 5
+	}
+	return p
 }
 
 // Gap returns (f − f*)/(1 + |f*|), where f* is p.Optimum.

@@ -1,0 +1,17 @@
+// Package adapter turns a step rule into an optimize.Method, and holds what
+// users of such methods share.
+//
+// To run a method:
+//
+//   - [Problem] makes an optimize.Problem from one function that returns a value
+//     and a subgradient, and [Sum] makes that function from terms, on all cores.
+//   - [Options], which every method embeds, holds the bounds and an observer.
+//   - [WithContext] and [Target] stop a run.
+//   - [CheckSubgradient] finds a wrong subgradient.
+//   - [Cuts] proves how close a result is, under any method.
+//
+// To write one, implement [Rule], embed Options and call [Options.Drive]. The
+// adapter speaks gonum's protocol, keeps the best point, applies the bounds,
+// retreats from NaN and Inf, and checks a claim of convergence with a few more
+// oracle calls before it passes it on.
+package adapter

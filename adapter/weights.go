@@ -1,0 +1,88 @@
+package adapter
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nonsmooth/nonsmooth/adapter/internal/nnls"
+)
+
+// weigh returns convex weights for the cuts, whose errors at the centre of the
+// region are errs, or zeros if no cut is of use. The factorisation stays within
+// about the given number of bytes.
+//
+// The weights w ≥ 0 of the cuts and ν ≥ 0 of the bounds minimise
+//
+//	‖Σwₖgₖ + Σνⱼnormalⱼ‖² + (Σwₖerrsₖ + Σνⱼroomⱼ)²/R² + ρ²(Σwₖ − 1)²,
+//
+// which comes within √2 of the least gap. Once the weights are scaled to add up
+// to 1 they do not depend on ρ, so it is chosen to balance the rows.
+func weigh(cuts []Point, errs []float64, r region, bytes int) []float64 {
+	weights := make([]float64, len(cuts))
+	if len(cuts) == 0 {
+		return weights
+	}
+	variables, radius := r.contested(cuts), r.reach(cuts)
+	errRow, sumRow := len(variables), len(variables)+1
+	nearest := floats.MinIdx(errs)
+	rho := math.Hypot(floats.Norm(cuts[nearest].Grad, 2), errs[nearest]/radius)
+	if rho == 0 {
+		weights[nearest] = 1
+		return weights
+	}
+	problem := nnls.Problem{Dense: mat.NewDense(len(cuts), sumRow+1, nil), MaxRank: bytes / (8 * (sumRow + 1))}
+	for k, cut := range cuts {
+		column := problem.Dense.RawRowView(k)
+		for row, i := range variables {
+			column[row] = cut.Grad[i]
+		}
+		column[errRow], column[sumRow] = errs[k]/radius, rho
+	}
+	for row, i := range variables {
+		for _, bound := range [2]struct{ sign, room float64 }{{-1, r.below[i]}, {1, r.above[i]}} {
+			if bound.room <= radius {
+				problem.Sparse = append(problem.Sparse, nnls.Pair{{Row: row, Value: bound.sign}, {Row: errRow, Value: bound.room / radius}})
+			}
+		}
+	}
+	copy(weights, problem.Solve())
+	if sum := floats.Sum(weights); sum > 0 && finite(sum) {
+		for k := range weights {
+			weights[k] /= sum
+		}
+		return weights
+	}
+	clear(weights)
+	weights[nearest] = 1
+	return weights
+}
+
+// contested returns the variables along which some cut leads downhill within
+// the region. A bound settles the others, whatever the weights.
+func (r region) contested(cuts []Point) (variables []int) {
+	for i := range r.below {
+		for _, cut := range cuts {
+			if g := cut.Grad[i]; g > 0 && r.below[i] > 0 || g < 0 && r.above[i] > 0 {
+				variables = append(variables, i)
+				break
+			}
+		}
+	}
+	return variables
+}
+
+// reach is the radius for which the weights are chosen: the region's, or the
+// distance to the farthest corner of the box. If neither is finite, only slopes
+// that cancel exactly can prove anything, and any large number will do.
+func (r region) reach(cuts []Point) float64 {
+	corner := 0.0
+	for i, below := range r.below {
+		corner = math.Hypot(corner, max(below, r.above[i]))
+	}
+	if reach := min(r.radius, corner); reach > 0 && finite(reach) {
+		return reach
+	}
+	return 1e3 * max(1, floats.Norm(cuts[len(cuts)-1].X, 2))
+}
