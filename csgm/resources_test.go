@@ -1,0 +1,76 @@
+package csgm_test
+
+import (
+	"os/exec"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+	"github.com/nonsmooth/nonsmooth/csgm"
+)
+
+// sizes are large enough for each metric to split its passes among cores.
+var sizes = map[csgm.Metric]int{csgm.Dense: 1030, csgm.Diagonal: 140_001}
+
+// runFor makes some calls on chained LQ and returns what that allocated.
+func runFor(t *testing.T, calls, n int, m *csgm.Method) (result *optimize.Result, bytes, objects int) {
+	t.Helper()
+	p := problems.Scalable(n)[2]
+	for i := range p.Start {
+		p.Start[i] += float64(i%97) / 97
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	result, err := optimize.Minimize(adapter.Problem(p.Oracle), p.Start, &optimize.Settings{FuncEvaluations: calls}, m)
+	runtime.ReadMemStats(&after)
+	require.NoError(t, err)
+	require.Equal(t, calls, result.FuncEvaluations)
+	return result, int(after.TotalAlloc - before.TotalAlloc), int(after.Mallocs - before.Mallocs)
+}
+
+func TestRunsRepeatOnAnyNumberOfCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	eachMetric(t, func(t *testing.T, m *csgm.Method) {
+		runtime.GOMAXPROCS(1)
+		want, _, _ := runFor(t, 30, sizes[m.Metric], m)
+		for _, cores := range []int{1, 2, 5} {
+			runtime.GOMAXPROCS(cores)
+			got, _, _ := runFor(t, 30, sizes[m.Metric], m)
+			assert.Equal(t, want.Location, got.Location, "%d cores", cores)
+		}
+	})
+}
+
+func TestStepsDoNotAllocate(t *testing.T) {
+	eachMetric(t, func(t *testing.T, m *csgm.Method) {
+		_, _, short := runFor(t, 50, 200, m)
+		_, _, long := runFor(t, 850, 200, m)
+		assert.Less(t, long-short, 80, "allocations in 800 more steps")
+	})
+}
+
+func TestMemory(t *testing.T) {
+	eachMetric(t, func(t *testing.T, m *csgm.Method) {
+		n, vectors := sizes[m.Metric], 32
+		if m.Metric == csgm.Dense {
+			vectors = n + 64
+		}
+		_, bytes, _ := runFor(t, 30, n, m)
+		assert.Less(t, bytes, 8*n*vectors)
+	})
+}
+
+func TestLinksOnlyGonum(t *testing.T) {
+	list, err := exec.Command("go", "list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}", ".", "../baselines").Output()
+	require.NoError(t, err)
+	for _, path := range strings.Fields(string(list)) {
+		// gonum's graph package brings in the set of integers.
+		assert.Regexp(t, `^(gonum\.org/v1/gonum/|golang\.org/x/sys/cpu$|golang\.org/x/tools/container/intsets$|github\.com/nonsmooth/nonsmooth/(adapter|csgm|baselines))`, path)
+	}
+}
