@@ -22,6 +22,7 @@ type sample struct {
 	names    []string  // The features.
 	features []float64 // Row by row.
 	response []float64
+	target   string // The name of the response.
 }
 
 func (s *sample) row(i int) []float64 {
@@ -60,6 +61,7 @@ func (s *sample) problem(oracle adapter.Oracle) Problem {
 		Oracle:    oracle,
 		Start:     make([]float64, len(s.names)+1),
 		Optimum:   math.NaN(),
+		Response:  s.target,
 		Variables: append(slices.Clone(s.names), "(intercept)"),
 	}
 }

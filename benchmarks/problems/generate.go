@@ -15,7 +15,7 @@ func RandomFit(rows, features int, seed uint64) Problem {
 		panic(fmt.Sprintf("problems: RandomFit needs positive sizes, got %d rows and %d features", rows, features))
 	}
 	random := rand.New(rand.NewPCG(seed, 0))
-	s := &sample{features: make([]float64, 0, rows*features), response: make([]float64, rows)}
+	s := &sample{target: "y", features: make([]float64, 0, rows*features), response: make([]float64, rows)}
 	units, truth := make([]float64, features), make([]float64, features+1)
 	for j := range units {
 		s.names = append(s.names, "x"+strconv.Itoa(j+1))

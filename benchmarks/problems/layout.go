@@ -94,7 +94,7 @@ func looksLikeHeader(first row, header Header) (bool, error) {
 		counting = counting && cell == strconv.Itoa(j)
 	}
 	if counting {
-		return false, fmt.Errorf("line %d, column 1: the row 0, 1, 2, … is ambiguous: say whether the file has a header", first.line)
+		return false, fmt.Errorf("line %d, column 1: the row 0, 1, 2, … is ambiguous: %w", first.line, ErrHeader)
 	}
 	_, numbers := first.count()
 	return numbers == 0, nil
@@ -162,5 +162,5 @@ func (l *layout) cellError(r row, column int, format string, args ...any) error 
 	if l.header.cell(column) != "" {
 		place += " (" + quote(l.name(column)) + ")"
 	}
-	return fmt.Errorf("%s: %s", place, fmt.Sprintf(format, args...))
+	return fmt.Errorf("%s: %w", place, fmt.Errorf(format, args...))
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // parsePlain reads a finite decimal number as a program writes it.
@@ -29,7 +31,7 @@ func parseNumber(cell string, mark byte) (float64, bool) {
 			return v, true
 		}
 	}
-	whole, fraction, _ := strings.Cut(typography.Replace(cell), string(mark))
+	whole, fraction, _ := strings.Cut(leadingMinus(typography.Replace(width.Narrow.String(cell))), string(mark))
 	if at := strings.IndexAny(whole, ".,'"); at >= 0 {
 		separator := whole[at : at+1]
 		if !inThousands(strings.Split(strings.TrimLeft(whole, "+-"), separator)) {
@@ -41,6 +43,17 @@ func parseNumber(cell string, mark byte) (float64, bool) {
 		whole += "." + fraction
 	}
 	return parsePlain(whole)
+}
+
+// leadingMinus rewrites the negative numbers of accounts, (1) and 1-.
+func leadingMinus(cell string) string {
+	if strings.HasPrefix(cell, "(") && strings.HasSuffix(cell, ")") {
+		return "-" + cell[1:len(cell)-1]
+	}
+	if digits, ok := strings.CutSuffix(cell, "-"); ok {
+		return "-" + digits
+	}
+	return cell
 }
 
 func inThousands(groups []string) bool {

@@ -33,8 +33,9 @@ type Problem struct {
 	// Maximize is set if Oracle is the negative of the function of interest,
 	// as it is for a dual.
 	Maximize bool
-	// Variables names the coefficients of a fit.
+	// Variables names the coefficients of a fit, and Response the column fitted.
 	Variables []string
+	Response  string
 	// Notes lists what the reader of a file skipped or assumed.
 	Notes []string
 }

@@ -2,6 +2,7 @@ package problems
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -27,6 +28,12 @@ type Options struct {
 	// "windows-1251" or "shift_jis". The default is Windows-1252.
 	Encoding string
 }
+
+// Errors that ask for a field of Options, wrapped in the place of the doubt.
+var (
+	ErrHeader  = errors.New("say whether the file has a header")
+	ErrDecimal = errors.New("say whether the decimal mark is a point or a comma")
+)
 
 // Header says whether a table has a header.
 type Header int

@@ -70,7 +70,7 @@ func (t *table) findMark() error {
 				return false, nil
 			}
 			if ambiguous && doubt == nil && (t.delimiter == ';' || strings.Contains(cell, ",")) {
-				doubt = t.cellError(r, j, "%s is ambiguous: say whether the decimal mark is a point or a comma", quote(cell))
+				doubt = t.cellError(r, j, "%s is ambiguous: %w", quote(cell), ErrDecimal)
 			}
 		}
 		return true, nil
@@ -85,7 +85,7 @@ func (t *table) findMark() error {
 func (t *table) read(response int, labelled bool) (*sample, error) {
 	// A cell takes two bytes at least, which bounds the guess on a ragged file.
 	rows := min(strings.Count(t.text, "\n")+1, len(t.text)/(2*len(t.columns))+1)
-	s := &sample{features: make([]float64, 0, rows*(len(t.columns)-1)), response: make([]float64, 0, rows)}
+	s := &sample{target: t.name(response), features: make([]float64, 0, rows*(len(t.columns)-1)), response: make([]float64, 0, rows)}
 	used := make([]bool, t.width)
 	for _, j := range t.columns {
 		if used[j] = true; j != response {
@@ -144,7 +144,7 @@ func (t *table) number(r row, column int) (float64, error) {
 	case isNumber(cell):
 		return 0, t.cellError(r, column, "%s is not a number with the table's decimal mark, %q", quote(cell), t.mark)
 	case r.line == t.firstLine && t.header.cells == nil:
-		return 0, t.cellError(r, column, "%s is not a number; if this row is a header with numbers in it, say that the file has one", quote(cell))
+		return 0, t.cellError(r, column, "%s is not a number; if this row names the columns, %w", quote(cell), ErrHeader)
 	}
 	return 0, t.cellError(r, column, "%s is not a number", quote(cell))
 }
