@@ -1,0 +1,118 @@
+package main
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/benchmarks"
+	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+)
+
+const (
+	// solvedGap is the relative gap at which a problem counts as solved.
+	solvedGap = 1e-6
+	// Beyond fullProofLimit variables a proof from all cuts could take minutes,
+	// so only fewCuts are kept.
+	fullProofLimit, fewCuts = 2048, 200
+	// pathPoints of a run in two variables are drawn.
+	pathPoints = 60
+)
+
+// contest is a problem with the runs on it.
+type contest struct {
+	problems.Problem
+	isFile  bool
+	entries []entry
+}
+
+type entry struct {
+	benchmarks.Run
+	path [][2]float64
+	// For a file: nothing within radius is better by more than proved, unless
+	// there is a proofErr.
+	proved, radius float64
+	proofErr       error
+}
+
+// hold runs the methods, until ctx ends.
+func (c *command) hold(ctx context.Context, t *contest, bar *progress) {
+	defer bar.clear()
+	for _, m := range c.methods {
+		if ctx.Err() != nil {
+			return
+		}
+		e, cuts := entry{proved: math.NaN()}, &adapter.Cuts{}
+		if n := len(t.Start); n > fullProofLimit {
+			cuts.MaxBytes = min(fewCuts*16*n, max(64*n, 256<<20))
+		}
+		settings := benchmarks.Settings{Calls: c.calls, Trace: true, Watch: func(at adapter.Point) {
+			bar.call(t.sense(at.F), t.Maximize)
+			if t.isFile && e.proofErr == nil {
+				e.proofErr = cuts.Record(&optimize.Location{X: at.X, F: at.F, Gradient: at.Grad}, optimize.FuncEvaluation|optimize.GradEvaluation, nil)
+			}
+			if len(at.X) == 2 && len(e.path) < pathPoints {
+				e.path = append(e.path, [2]float64(at.X))
+			}
+		}}
+		if c.overview && c.plot == "" {
+			settings.Gap = solvedGap // The overview shows nothing beyond it.
+		}
+		bar.begin(t.Name + ", " + m.Name)
+		if e.Run = benchmarks.Solve(ctx, t.Problem, m, settings); t.isFile && e.X != nil && e.proofErr == nil {
+			bar.show("proving")
+			e.prove(ctx, cuts, t)
+		}
+		t.entries = append(t.entries, e)
+	}
+}
+
+func (e *entry) prove(ctx context.Context, cuts *adapter.Cuts, t *contest) {
+	radius := 2 * max(1, floats.Norm(e.X, 2))
+	cert, err := interruptibly(ctx, func() (adapter.Certificate, error) { return cuts.Certify(radius, t.Lower, t.Upper) })
+	if err == nil {
+		e.proved, e.radius = cert.Gap, radius
+	} else if ctx.Err() == nil {
+		e.proofErr = err
+	}
+}
+
+// sense turns a value of the oracle into one of the problem as it was posed.
+func (t *contest) sense(f float64) float64 {
+	if t.Maximize {
+		return 0 - f // Not −0.
+	}
+	return f
+}
+
+// winner returns the first entry with the lowest value.
+func (t *contest) winner() entry {
+	best := t.entries[0]
+	for _, e := range t.entries {
+		if e.F < best.F {
+			best = e
+		}
+	}
+	return best
+}
+
+// reference is the optimum or, if that is not known, the best value found.
+func (t *contest) reference() float64 {
+	if math.IsNaN(t.Optimum) {
+		return t.winner().F
+	}
+	return t.Optimum
+}
+
+func (t *contest) gap(f float64) float64 {
+	return max(0, problems.Problem{Optimum: t.reference()}.Gap(f))
+}
+
+// solved returns the point at which a run came within solvedGap.
+func (t *contest) solved(e entry) (benchmarks.Mark, bool) {
+	reference := t.reference()
+	return e.Reached(reference + solvedGap*(1+math.Abs(reference)))
+}

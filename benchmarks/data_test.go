@@ -1,0 +1,125 @@
+package benchmarks_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/benchmarks/internal/corpus"
+	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+	"github.com/nonsmooth/nonsmooth/csgm"
+)
+
+// outcome is a run with nil Settings, but for a Recorder if one is given.
+type outcome struct {
+	*optimize.Result
+	gaps []float64 // After each call.
+}
+
+func solve(t *testing.T, p problems.Problem, m *csgm.Method, settings *optimize.Settings) (o outcome) {
+	t.Helper()
+	m.Lower, m.Upper, m.Observe = p.Lower, p.Upper, func(s adapter.Step) { o.gaps = append(o.gaps, p.Gap(s.Best)) }
+	result, err := optimize.Minimize(adapter.Problem(p.Oracle), p.Start, settings, m)
+	require.NoError(t, err, p.Name)
+	o.Result = result
+	return o
+}
+
+// callsTo returns the calls that a gap took, or +Inf.
+func (o outcome) callsTo(gap float64) float64 {
+	if at := slices.IndexFunc(o.gaps, func(g float64) bool { return g <= gap }); at >= 0 {
+		return float64(at + 1)
+	}
+	return math.Inf(1)
+}
+
+func TestZeroValueOnRealProblems(t *testing.T) {
+	calls, all, overruns := map[string][]float64{}, []float64{}, []float64{}
+	for _, p := range append(corpus.Load(t, 500), problems.Classic()...) {
+		o := solve(t, p, &csgm.Method{}, nil)
+		assert.False(t, o.Status.Early(), "%s ended with %v", p.Name, o.Status)
+		assert.InDelta(t, 0, p.Gap(o.F), 1e-6, p.Name)
+		group := "classic"
+		if p.Maximize {
+			group = "duals"
+		} else if p.Variables != nil {
+			group = "fits"
+		}
+		calls[group], all = append(calls[group], o.callsTo(1e-6)), append(all, o.callsTo(1e-6))
+		overruns = append(overruns, float64(o.FuncEvaluations)/o.callsTo(1e-6))
+	}
+	for group, list := range calls {
+		t.Logf("%d %s: %.0f calls to 1e-6", len(list), group, stat.GeometricMean(list, nil))
+	}
+	t.Logf("all %d: %.1f calls to 1e-6, and %.2f times that to stop", len(all), stat.GeometricMean(all, nil), stat.GeometricMean(overruns, nil))
+	assert.Less(t, stat.GeometricMean(all, nil), 125.0)
+	assert.Less(t, stat.GeometricMean(overruns, nil), 4.0)
+}
+
+func TestSubgradientsOfRealProblems(t *testing.T) {
+	for _, p := range corpus.Load(t, 500) {
+		assert.NoError(t, adapter.CheckSubgradient(adapter.Problem(p.Oracle), p.Start, p.Lower, p.Upper), p.Name)
+	}
+}
+
+func TestCertificatesOnRealProblems(t *testing.T) {
+	random, worst := rand.New(rand.NewPCG(1, 1)), 0.0
+	prove := func(p problems.Problem) []float64 {
+		var cuts adapter.Cuts
+		o := solve(t, p, &csgm.Method{}, &optimize.Settings{Recorder: &cuts})
+		cert, err := cuts.Certify(2*max(1, floats.Norm(o.X, 2)), p.Lower, p.Upper)
+		require.NoError(t, err, p.Name)
+		assert.False(t, o.Status.Early(), "%s ended with %v", p.Name, o.Status)
+		assert.Less(t, cert.Gap, 1e-6*(1+math.Abs(cert.F)), p.Name)
+		worst = max(worst, cert.Gap/(1+math.Abs(cert.F)))
+		return o.X
+	}
+	for _, p := range corpus.Load(t, 200) {
+		if free := prove(p); p.Variables != nil {
+			for _, x := range free { // A box that cuts off about half of the coefficients.
+				reach := math.Abs(x) * 2 * random.Float64()
+				p.Lower, p.Upper = append(p.Lower, -reach), append(p.Upper, reach)
+			}
+			prove(p)
+		}
+	}
+	t.Logf("the widest relative gap proved is %.1e", worst)
+}
+
+// TestDiagonalOnLargeProblems logs the table in docs/large.md. With -short it
+// leaves out the problems that take longest.
+func TestDiagonalOnLargeProblems(t *testing.T) {
+	type goal struct{ gap, calls float64 }
+	goals := map[string][]goal{"maxq-2000": {{1e-6, 60_000}}, "mxhilb-2000": {{1e-2, 5000}, {1e-3, math.Inf(1)}}}
+	for _, name := range []string{"lq", "cb3i", "cb3ii"} {
+		goals["chained"+name+"-10000"] = []goal{{1e-3, 300}, {1e-6, 5000}}
+	}
+	for _, name := range strings.Fields("scp41 scp51 scp61 scpa1 scpnrg1 d201600 e10200 ch150 d198 pcb442 pr1002") {
+		goals[name] = []goal{{1e-3, 2000}, {1e-4, 10_000}}
+	}
+	for _, p := range slices.Concat(corpus.Load(t, math.MaxInt), problems.Scalable(2000)[:2], problems.Scalable(10_000)[2:]) {
+		name, _, _ := strings.Cut(p.Name[strings.Index(p.Name, ":")+1:], ".")
+		if goals[name] == nil || testing.Short() && len(p.Start) > 200 {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			o, took := solve(t, p, &csgm.Method{Metric: csgm.Diagonal}, nil), []float64{}
+			for _, g := range goals[name] {
+				took = append(took, o.callsTo(g.gap))
+				assert.LessOrEqual(t, o.callsTo(g.gap), g.calls, "to %v", g.gap)
+			}
+			t.Logf("%s: calls %v, then %v after %d at a gap of %.0e", name, took, o.Status, o.FuncEvaluations, p.Gap(o.F))
+			assert.True(t, o.Status.Early() || p.Gap(o.F) < 1e-6, "%v is a false claim", o.Status)
+		})
+	}
+}

@@ -1,0 +1,53 @@
+package benchmarks_test
+
+import (
+	"flag"
+	"log"
+	"math"
+	"testing"
+
+	"github.com/nonsmooth/nonsmooth/benchmarks"
+	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+)
+
+// TestMain shortens the default -benchtime, for there are 400 benchmarks.
+func TestMain(m *testing.M) {
+	if err := flag.Set("test.benchtime", "100ms"); err != nil {
+		log.Fatal(err)
+	}
+	m.Run()
+}
+
+// BenchmarkSolve times each method to a relative gap of 1e-6. One that does not
+// get there has solved = 0 and is charged the whole budget, in calls and in time.
+func BenchmarkSolve(b *testing.B) {
+	const gap = 1e-6
+	for _, p := range problems.Builtin() {
+		b.Run("problem="+p.Name, func(b *testing.B) {
+			if math.IsNaN(p.Optimum) {
+				p.Optimum = benchmarks.Solve(b.Context(), p, method("csgm"), benchmarks.Settings{}).F
+			}
+			p = p.Perturbed(1)
+			for _, m := range benchmarks.Methods() {
+				if m.Name == "dense" { // It is csgm at these sizes.
+					continue
+				}
+				b.Run("method="+m.Name, func(b *testing.B) {
+					b.ReportAllocs()
+					var run benchmarks.Run
+					for b.Loop() {
+						run = benchmarks.Solve(b.Context(), p, m, benchmarks.Settings{Gap: gap})
+					}
+					calls, solved := run.Calls, 1.0
+					if !(p.Gap(run.F) <= gap) {
+						calls, solved = run.Budget, 0
+						b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)*float64(calls)/float64(run.Calls), "ns/op")
+					}
+					b.ReportMetric(float64(calls), "calls/op")
+					b.ReportMetric(max(0, p.Gap(run.F)), "gap")
+					b.ReportMetric(solved, "solved")
+				})
+			}
+		})
+	}
+}
