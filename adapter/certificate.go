@@ -42,7 +42,7 @@ type Certificate struct {
 // positive; with a finite box it may be +Inf, which makes the bound global.
 //
 // The bound holds however the run ended, and is wide if the evidence is poor.
-// If the cuts contradict each other the error is a *[Violation]. The time grows
+// If the cuts contradict each other the error is a *[InequalityError]. The time grows
 // as n³.
 func (c *Cuts) Certify(radius float64, lower, upper []float64) (Certificate, error) {
 	if len(c.best.X) == 0 {

@@ -28,7 +28,7 @@ const (
 // It stays within the bounds, which are as in [Options], and skips points where
 // the value is not finite.
 //
-// The error is a *[Violation] that holds the first pair to fail, or says why x
+// The error is a *[InequalityError] that holds the first pair to fail, or says why x
 // or the bounds cannot be used. A nil error is evidence and no proof: a fault
 // in a piece of the function that no sample meets goes unseen.
 func CheckSubgradient(p optimize.Problem, x, lower, upper []float64) error {

@@ -26,7 +26,7 @@ func TestCheckSubgradientReturnsAPairThatFails(t *testing.T) {
 				return p.Oracle(grad, x)
 			}
 			err := adapter.CheckSubgradient(adapter.Problem(oracle), p.Start, p.Lower, p.Upper)
-			var v *adapter.Violation
+			var v *adapter.InequalityError
 			require.ErrorAs(t, err, &v, "%s, %s", p.Name, name)
 			require.ErrorIs(t, err, adapter.ErrSubgradient)
 			grad := make([]float64, len(p.Start))

@@ -39,7 +39,7 @@ func ExampleCheckSubgradient() {
 		grad[0] = math.Copysign(1, x[0]) // The factor 3 is missing.
 		return 3 * math.Abs(x[0])
 	})
-	var violation *adapter.Violation
+	var violation *adapter.InequalityError
 	if err := adapter.CheckSubgradient(wrong, []float64{1}, nil, nil); errors.As(err, &violation) {
 		fmt.Println("f(Y) is below the cut at X:", violation.Value < violation.Bound)
 	}

@@ -10,25 +10,25 @@ import (
 // put down to rounding. It is thousands of ulps, for oracles that add long sums.
 const roundingSlack = 1e-12
 
-// Violation is a pair of points that breaks the subgradient inequality
+// InequalityError is a pair of points that breaks the subgradient inequality
 //
 //	f(Y) ≥ f(X) + ⟨g(X), Y − X⟩
 //
-// by more than rounding can explain. It is an error that wraps ErrSubgradient.
-type Violation struct {
+// by more than rounding can explain. It wraps ErrSubgradient.
+type InequalityError struct {
 	X, Y []float64
 	// Value is f(Y), and Bound is the right-hand side.
 	Value, Bound float64
 }
 
 // Error implements error.
-func (v *Violation) Error() string {
+func (v *InequalityError) Error() string {
 	return fmt.Sprintf("%v: f(Y) = %.10g lies %.3g below the bound that the subgradient at X gives, for X = %s and Y = %s",
 		ErrSubgradient, v.Value, v.Bound-v.Value, abridge(v.X), abridge(v.Y))
 }
 
 // Unwrap returns ErrSubgradient.
-func (*Violation) Unwrap() error { return ErrSubgradient }
+func (*InequalityError) Unwrap() error { return ErrSubgradient }
 
 func abridge(x []float64) string {
 	const shown = 6
@@ -38,14 +38,14 @@ func abridge(x []float64) string {
 	return fmt.Sprintf("%.6g and %d more", x[:shown], len(x)-shown)
 }
 
-// contradiction returns a *Violation if the cut at a passes above the value at
+// contradiction returns a *InequalityError if the cut at a passes above the value at
 // b by more than rounding and the given slack.
 func contradiction(a, b Point, slack float64) error {
 	bound := a.F + rise(a, b.X)
 	if over := bound - b.F - slack; !(over > 0) || !(over > roundingSlack*(magnitude(a)+magnitude(b)+spread(a, b.X))) {
 		return nil
 	}
-	return &Violation{X: slices.Clone(a.X), Y: slices.Clone(b.X), Value: b.F, Bound: bound}
+	return &InequalityError{X: slices.Clone(a.X), Y: slices.Clone(b.X), Value: b.F, Bound: bound}
 }
 
 // rise returns the change in value that the subgradient at p predicts at z.

@@ -80,7 +80,7 @@ func TestEveryCheckBites(t *testing.T) {
 				if slices.Contains([]string{"never closes", "never returns", "hangs", "leaks"}, want.flaw) {
 					watchdog = 500 * time.Millisecond
 				}
-				assert.ErrorContains(t, runFlawed(t, c, want.flaw, watchdog), want.message, want.flaw)
+				require.ErrorContains(t, runFlawed(t, c, want.flaw, watchdog), want.message, want.flaw)
 				caught++
 			}
 			assert.Positive(t, caught, "no flaw is listed for this check")

@@ -202,7 +202,7 @@ func (s *subject) recorder() error {
 // failedIf returns an error if the injected error was due and did not come back.
 func (t *trial) failedIf(due bool) error {
 	if due && !errors.Is(t.err, errInjected) {
-		return fmt.Errorf("the run returned %v and the error %v, want the error that stopped it", t.result.Status, t.err)
+		return errors.Join(fmt.Errorf("the run ended with %v, and without the error that stopped it", t.result.Status), t.err)
 	}
 	return t.consistent(&t.result.Location)
 }
