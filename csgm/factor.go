@@ -10,8 +10,11 @@ import (
 )
 
 const (
-	// panelEntries is the least share of the matrix worth handing to a core.
-	panelEntries = 1 << 18
+	// sharedEntries is the least matrix for which waking a second core pays.
+	sharedEntries = 1 << 19
+	// panelEntries is the least share of it. Shares are small because a core
+	// wakes late, and the first should not then wait for it long.
+	panelEntries = 1 << 15
 	// maxPanels bounds the partial sums, of n numbers each, that a pass adds up.
 	maxPanels = 16
 )
@@ -45,8 +48,8 @@ func newFactor(n int) *factor {
 	vector := func() []float64 { return make([]float64, size) }
 	f := &factor{size: size, stride: stride, columns: make([]float64, size*stride), axis: vector(), along: vector(), pending: vector()}
 	panels := 1
-	for panels < maxPanels && size*size >= 2*panels*panelEntries {
-		panels *= 2
+	if size*size >= sharedEntries {
+		panels = min(size*size/panelEntries, maxPanels)
 	}
 	for range panels {
 		f.partial = append(f.partial, vector())

@@ -6,11 +6,11 @@ import "golang.org/x/sys/cpu"
 
 var vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
-// sweepBlock updates the four columns at block and writes their products with
-// grad to mapped, while it adds weights times the four columns at previous to w.
+// sweepBlock is Sweep for the four columns at block. It also asks the cache for
+// as many numbers from ahead on.
 //
 //go:noescape
-func sweepBlock(block, previous *float64, stride, rows int, a, weights, u, grad, w, mapped *float64)
+func sweepBlock(block, ahead *float64, stride, rows int, a, u, grad, w, mapped *float64)
 
 // measureVector is measurePlain from zero, for n a positive multiple of Block.
 //

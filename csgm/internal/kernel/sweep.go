@@ -8,6 +8,10 @@ import "gonum.org/v1/gonum/floats"
 // Block divides the numbers of rows and of columns that Sweep takes.
 const Block = 4
 
+// prefetchRows is where a square matrix outgrows the caches. Below it,
+// prefetching only gets in the way.
+const prefetchRows = 1400
+
 // Sweep makes one pass over a matrix, whose column cⱼ is the len(u) numbers
 // from matrix[j·stride]. For each j < len(mapped) it does
 //
@@ -29,21 +33,19 @@ func sweepPlain(matrix []float64, stride int, a, u, g, mapped, w []float64) {
 	}
 }
 
-// sweepVector adds each block of columns to w while it updates the next, so
-// that the stream from memory never pauses.
+// sweepVector adds each block of columns to w while it is still in the nearest
+// cache, and fetches the next meanwhile so that the stream from memory never pauses.
 func sweepVector(matrix []float64, stride int, a, u, g, mapped, w []float64) {
 	rows := len(u)
 	if rows%Block != 0 || len(mapped)%Block != 0 || len(g) != rows || len(w) != rows {
 		panic("kernel: bad lengths")
 	}
 	_, _ = matrix[(len(mapped)-1)*stride+rows-1], a[len(mapped)-1]
-	var none [Block]float64
-	previous, weights := &matrix[0], &none[0]
 	for j := 0; j < len(mapped); j += Block {
-		sweepBlock(&matrix[j*stride], previous, stride, rows, &a[j], weights, &u[0], &g[0], &w[0], &mapped[j])
-		previous, weights = &matrix[j*stride], &mapped[j]
-	}
-	for j := len(mapped) - Block; j < len(mapped); j++ {
-		floats.AddScaled(w, mapped[j], matrix[j*stride:][:rows])
+		ahead := j
+		if rows >= prefetchRows && j+Block < len(mapped) {
+			ahead += Block
+		}
+		sweepBlock(&matrix[j*stride], &matrix[ahead*stride], stride, rows, &a[j], &u[0], &g[0], &w[0], &mapped[j])
 	}
 }

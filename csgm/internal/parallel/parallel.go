@@ -3,19 +3,18 @@ package parallel
 
 import (
 	"runtime"
-	"sync"
 	"sync/atomic"
 )
 
 // Loop runs the same tasks again and again without allocating. What a task
 // computes must not depend on which goroutine runs it, or when.
 type Loop struct {
-	tasks   int
-	task    func(i int)
-	workers int
-	next    atomic.Int64
-	helpers sync.WaitGroup
-	help    func() // Built once, so that a go statement allocates nothing.
+	tasks             int
+	task              func(i int)
+	workers           int
+	claimed, fromBack atomic.Int64
+	helping           atomic.Int64 // Helpers that have not finished.
+	help              func()       // Built once, so that a go statement allocates nothing.
 }
 
 // New returns the loop that calls task(0), …, task(tasks−1). A single task runs
@@ -23,26 +22,30 @@ type Loop struct {
 func New(tasks int, task func(i int)) *Loop {
 	l := &Loop{tasks: tasks, task: task, workers: min(tasks, runtime.GOMAXPROCS(0))}
 	l.help = func() {
-		defer l.helpers.Done()
-		l.work()
+		defer l.helping.Add(-1)
+		for int(l.claimed.Add(1)) <= l.tasks {
+			l.task(l.tasks - int(l.fromBack.Add(1)))
+		}
 	}
 	return l
 }
 
-// Run runs every task once. No goroutine outlives it.
+// Run runs every task once. No goroutine outlives it. The caller works from the
+// front and the helpers from the back, so most data stays with one core's cache.
 func (l *Loop) Run() {
-	l.next.Store(0)
+	l.claimed.Store(0)
+	l.fromBack.Store(0)
 	for range l.workers - 1 {
-		l.helpers.Add(1)
+		l.helping.Add(1)
 		go l.help()
 	}
-	l.work()
-	l.helpers.Wait()
-}
-
-func (l *Loop) work() {
-	for i := int(l.next.Add(1)); i <= l.tasks; i = int(l.next.Add(1)) {
-		l.task(i - 1)
+	for i := 0; int(l.claimed.Add(1)) <= l.tasks; i++ {
+		l.task(i)
+	}
+	// The wait is for one task at most, which is shorter than going to sleep and
+	// being woken.
+	for l.helping.Load() > 0 {
+		runtime.Gosched()
 	}
 }
 
