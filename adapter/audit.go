@@ -77,7 +77,8 @@ func (r *run) review(status optimize.Status) (optimize.Status, error) {
 
 // examineSuspect tells a wrong piece of the function, which is an error, from a
 // fault that hugs a kink, as that of finite differences does. The latter limits
-// the accuracy and no more. A piece goes on along the ray from the result.
+// the accuracy and no more. A piece goes on along the ray from the result, and
+// to one side of it or the other.
 func (r *run) examineSuspect() (doubtful bool, err error) {
 	a := &r.audit
 	if a.towards == nil {
@@ -86,20 +87,26 @@ func (r *run) examineSuspect() (doubtful bool, err error) {
 	if err = r.examine(a.suspect, slices.Clone(a.towards)); err == nil {
 		return false, nil
 	}
+	reach := probeReach * max(1, floats.Norm(r.best.X, math.Inf(1)))
 	ray := floats.SubTo(make([]float64, r.pool.n), a.suspect.X, r.best.X)
-	stretch := probeReach * max(1, floats.Norm(r.best.X, math.Inf(1))) / floats.Norm(ray, math.Inf(1))
-	if stretch <= 1 {
-		return true, err
+	if stretch := reach / floats.Norm(ray, math.Inf(1)); stretch > 1 && finite(stretch) {
+		floats.Scale(stretch, ray)
+		floats.Scale(stretch, a.towards)
 	}
-	if !finite(stretch) {
-		return true, nil
+	random, aside, centre := rand.New(rand.NewPCG(2, 2)), make([]float64, r.pool.n), slices.Clone(r.best.X)
+	for i := range aside {
+		aside[i] = reach * (random.Float64() - 0.5) / 2
 	}
-	floats.Scale(stretch, ray)
-	floats.Scale(stretch, a.towards)
-	if further, usable := r.probe(r.best, ray); usable {
-		return true, r.examine(further, a.towards)
+	for _, side := range []float64{1, -1} {
+		further, usable := r.probe(Point{X: centre}, floats.AddScaledTo(make([]float64, r.pool.n), ray, side, aside))
+		if !usable {
+			return true, err
+		}
+		if err := r.examine(further, slices.Clone(a.towards)); err != nil {
+			return true, err
+		}
 	}
-	return true, err
+	return true, nil
 }
 
 // probeAround examines a segment near the best point in a random direction,

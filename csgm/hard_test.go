@@ -114,12 +114,13 @@ func TestWrongSubgradientIsNeverConverged(t *testing.T) {
 }
 
 func TestFiniteDifferencesRun(t *testing.T) {
-	shor := problems.Shor()
-	value := func(x []float64) float64 { return shor.Oracle(make([]float64, len(x)), x) }
-	problem := optimize.Problem{Func: value, Grad: func(grad, x []float64) { fd.Gradient(grad, value, x, nil) }}
-	result, err := optimize.Minimize(problem, shor.Start, nil, &csgm.Method{})
-	require.NoError(t, err)
-	assert.Less(t, shor.Gap(result.F), 1e-4)
+	for _, p := range problems.Classic()[:10] {
+		value := func(x []float64) float64 { return p.Oracle(make([]float64, len(x)), x) }
+		problem := optimize.Problem{Func: value, Grad: func(grad, x []float64) { fd.Gradient(grad, value, x, nil) }}
+		result, err := optimize.Minimize(problem, p.Start, nil, &csgm.Method{})
+		require.NoError(t, err, p.Name)
+		assert.Less(t, p.Gap(result.F), 1e-4, p.Name)
+	}
 }
 
 func TestBadFieldsAreNamed(t *testing.T) {
