@@ -20,8 +20,6 @@ const (
 	maxLinger                = 2000
 	// farError is the error of a cut, in promises, that shows a step too long.
 	farError = 2.5
-	// steepAscent is the slope at the end of a step, in promises, that does too.
-	steepAscent = 0.5
 	// cancelled is the ratio ‖p̃‖²/‖g̃‖² below which p is mostly rounding error.
 	cancelled = 1e-12
 	// Steps were stopped by the edge of the domain, and not by a minimum, if
@@ -85,9 +83,6 @@ func (c *cycle) resize(s *step) {
 	if s.cutError > farError*s.promise {
 		c.h *= c.far
 	}
-	if c.descents == 0 && s.gd > steepAscent*s.promise {
-		c.h *= c.uphill
-	}
 }
 
 // lingers reports whether h should stay as it is despite a failed step. At a
@@ -108,7 +103,11 @@ func (c *cycle) dilate(s *step) float64 {
 // one that describes f better at the iterate.
 func (c *cycle) weight(s *step) float64 {
 	c.h /= s.rescale
-	return max(c.fresh, s.nearest(c.tilt*(s.cutError-s.aggregateError)*math.Sqrt(s.pp)/c.h))
+	t := s.nearest(c.tilt * (s.cutError - s.aggregateError) * math.Sqrt(s.pp) / c.h)
+	if s.kind == adapter.Descent {
+		return max(t, c.fresh)
+	}
+	return t
 }
 
 func (c *cycle) review(s *step) (restart optimize.Status, over bool) {

@@ -45,7 +45,6 @@ type chunkSums struct {
 func newDiagonal(n int) *diagonal {
 	chunks := min(max(1, n/chunkLength), maxChunks)
 	d := &diagonal{b: make([]float64, n), p: make([]float64, n), sums: make([]chunkSums, chunks)}
-	floats.AddConst(1, d.b)
 	d.measuring, d.advancing = parallel.New(chunks, d.measureChunk), parallel.New(chunks, d.advanceChunk)
 	return d
 }
@@ -54,23 +53,10 @@ func (d *diagonal) reset(box adapter.Box, at adapter.Point) float64 {
 	if d.box = box; box.Lower != nil && d.projected == nil {
 		d.projected = make([]float64, len(d.p))
 	}
-	if d.g != nil {
-		d.carry(box.Project(d.projected, at))
+	for i := range d.b {
+		d.b[i] = 1
 	}
 	return d.restart(at)
-}
-
-// carry takes B into a new cycle that starts along g. The square root keeps
-// half of what B has learned, and half of its mistakes. The scale makes the
-// first step as long as it would be with B = I.
-func (d *diagonal) carry(g []float64) {
-	largest := floats.Max(d.b)
-	for i, b := range d.b {
-		d.b[i] = math.Sqrt(b / largest)
-	}
-	if s := kernel.Measure(d.b, g, g); s.Back > 0 {
-		floats.Scale(math.Sqrt(s.PP/s.Back), d.b)
-	}
 }
 
 func (d *diagonal) restart(at adapter.Point) float64 {

@@ -1,5 +1,7 @@
 package csgm
 
+import "math"
+
 // rates are the constants of one cycle of the self-tuning method. A factor
 // multiplies the step length h.
 type rates struct {
@@ -11,11 +13,10 @@ type rates struct {
 	rise   float64 // Factor after a step that raised f.
 	tie    float64 // Factor after one that lowered it too little.
 	far    float64 // Further factor if the new cut's error is far above the promise.
-	uphill float64 // Further factor if the step ended on a steep ascent.
 	short  float64 // Further factor if a step that raised f brings a norm restart.
 
 	tilt  float64 // How much an error counts against a cut in the aggregate.
-	fresh float64 // The least weight of the new subgradient.
+	fresh float64 // The least weight of the new subgradient after a descent.
 	eta   float64 // Norm restart when the promise is below eta times the aggregate's error.
 	moves int     // Distance restart after this many moves.
 
@@ -49,21 +50,33 @@ func densePlan(n int) plan {
 		shrink := 1 - 0.1/(1+float64(n)/1000)/slow
 		return rates{
 			theta: 0.2,
-			grow:  1 + 0.1/slow, streak: 1.5, rise: shrink, tie: shrink, far: 1 - 0.3/slow, uphill: 1, short: 1,
+			grow:  1 + 0.1/slow, streak: 1.5, rise: shrink, tie: shrink, far: 1 - 0.3/slow, short: 1,
 			tilt: 0.5, eta: 0.25 / slow, moves: 10,
 			turn: 0.7, dilation: 0.7, linger: 0.6,
 		}
 	}}
 }
 
+// diagonalPlan begins with a nearly monotone cycle that shrinks h quickly, which
+// is the fastest way to three digits. A diagonal cannot follow a narrow valley,
+// so later cycles climb freely, keep p for long, and shorten h only when f has
+// risen: on a maximum of many pieces, a good step just ties with the next piece.
 func diagonalPlan(n int) plan {
-	return plan{reach: 0.003, keep: 0.16, idleGain: 1e-6, idleCycles: 2, needsProof: true, rates: func(cycle int) rates {
-		slow := float64(int(1) << min(cycle, 8))
+	return plan{reach: 3e-4, keep: 0.04, idleGain: 1e-6, idleCycles: 2, needsProof: true, rates: func(cycle int) rates {
+		if cycle == 0 {
+			return rates{
+				theta: 0.06, level: 0.08,
+				grow: 1.3, streak: 1.5, rise: 0.875, tie: 1 - 0.0125/(1+float64(n)/100), far: 1, short: 0.15,
+				tilt: 0.125, fresh: 0.1, eta: 0.125, moves: math.MaxInt,
+				turn: 0.4, dilation: 0.1, vanish: 3e-4,
+			}
+		}
+		slow := math.Pow(2.4, float64(min(cycle-1, 6)))
 		return rates{
-			theta: 0.08, level: .02,
-			grow: 1.9, streak: 3, rise: 1 - 0.13/slow, tie: 1 - .0005/float64(n), far: 1, uphill: 1, short: .2,
-			tilt: 0.22, eta: 0.29 / slow, moves: 1 << 30,
-			turn: 0.53, dilation: 0.12, vanish: 4e-5,
+			theta: 0.12, level: 0.65,
+			grow: 1.5, streak: 2.3, rise: 1 - 0.053/slow, tie: 1 + 0.001/slow, far: 1, short: 0.14,
+			tilt: 1.1, eta: 0.01 / slow, moves: math.MaxInt,
+			turn: 0.16, dilation: 0.05, vanish: 1.5e-4,
 		}
 	}}
 }
