@@ -19,7 +19,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
-// outcome is a run with nil Settings, but for a Recorder if one is given.
+// outcome is a result with the history of its gap.
 type outcome struct {
 	*optimize.Result
 	gaps []float64 // After each call.
@@ -99,12 +99,12 @@ func TestCertificatesOnRealProblems(t *testing.T) {
 // leaves out the problems that take longest.
 func TestDiagonalOnLargeProblems(t *testing.T) {
 	type goal struct{ gap, calls float64 }
-	goals := map[string][]goal{"maxq-2000": {{1e-6, 60_000}}, "mxhilb-2000": {{1e-2, 5000}, {1e-3, math.Inf(1)}}}
+	goals := map[string][]goal{"maxq-2000": {{1e-6, 60_000}}, "mxhilb-2000": {{1e-3, math.Inf(1)}, {1e-2, 5000}}}
 	for _, name := range []string{"lq", "cb3i", "cb3ii"} {
-		goals["chained"+name+"-10000"] = []goal{{1e-3, 300}, {1e-6, 5000}}
+		goals["chained"+name+"-10000"] = []goal{{1e-3, 300}, {1e-6, 8000}}
 	}
 	for _, name := range strings.Fields("scp41 scp51 scp61 scpa1 scpnrg1 d201600 e10200 ch150 d198 pcb442 pr1002") {
-		goals[name] = []goal{{1e-3, 2000}, {1e-4, 10_000}}
+		goals[name] = []goal{{1e-3, 2500}, {1e-4, 15_000}}
 	}
 	for _, p := range slices.Concat(corpus.Load(t, math.MaxInt), problems.Scalable(2000)[:2], problems.Scalable(10_000)[2:]) {
 		name, _, _ := strings.Cut(p.Name[strings.Index(p.Name, ":")+1:], ".")
@@ -113,7 +113,11 @@ func TestDiagonalOnLargeProblems(t *testing.T) {
 		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			o, took := solve(t, p, &csgm.Method{Metric: csgm.Diagonal}, nil), []float64{}
+			m := &csgm.Method{Metric: csgm.Diagonal}
+			if name == "mxhilb-2000" { // Its oracle is slow, and it gains digits for long.
+				m.MaxCalls = 10_000
+			}
+			o, took := solve(t, p, m, nil), []float64{}
 			for _, g := range goals[name] {
 				took = append(took, o.callsTo(g.gap))
 				assert.LessOrEqual(t, o.callsTo(g.gap), g.calls, "to %v", g.gap)

@@ -68,15 +68,16 @@ func diagonalPlan(n int) plan {
 				theta: 0.06, level: 0.08,
 				grow: 1.3, streak: 1.5, rise: 0.875, tie: 1 - 0.0125/(1+float64(n)/100), far: 1, short: 0.15,
 				tilt: 0.125, fresh: 0.1, eta: 0.125, moves: math.MaxInt,
-				turn: 0.4, dilation: 0.1, vanish: 3e-4,
+				turn: 0.4, dilation: 0.1, vanish: 4e-3,
 			}
 		}
-		slow := math.Pow(2.4, float64(min(cycle-1, 6)))
+		later := float64(min(cycle-1, 6))
+		slow := math.Pow(2.4, later)
 		return rates{
 			theta: 0.12, level: 0.65,
-			grow: 1.5, streak: 2.3, rise: 1 - 0.053/slow, tie: 1 + 0.001/slow, far: 1, short: 0.14,
-			tilt: 1.1, eta: 0.01 / slow, moves: math.MaxInt,
-			turn: 0.16, dilation: 0.05, vanish: 1.5e-4,
+			grow: 1.5, streak: 2.3, rise: 1 - 0.045/slow, tie: 1 + 0.001/slow, far: 1, short: 0.14,
+			tilt: 1.25, eta: 0.016 / math.Pow(1.3, later), moves: math.MaxInt,
+			turn: 0.4, dilation: 0.08, vanish: 1.5e-4,
 		}
 	}}
 }
