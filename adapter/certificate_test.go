@@ -276,7 +276,7 @@ func BenchmarkCertify(b *testing.B) {
 			for b.Loop() {
 				cert, err := cuts.Certify(2*floats.Norm(result.X, 2), nil, nil)
 				require.NoError(b, err)
-				b.ReportMetric(cert.Gap/(1+cert.F), "gap")
+				b.ReportMetric(-math.Log10(cert.Gap/(1+cert.F)), "digits")
 				b.ReportMetric(float64(len(cert.Points)), "points")
 			}
 			b.ReportMetric(float64(result.Runtime.Nanoseconds()), "run-ns")
