@@ -267,20 +267,22 @@ func TestConvergerMisused(t *testing.T) {
 	}
 }
 
-// Every kink of these fits is active at the minimum, so a proof needs n + 1 cuts.
+// The fits are the worst case: their proofs need n + 1 cuts, from all over the run.
 func BenchmarkCertify(b *testing.B) {
 	for _, n := range []int{200, 1000} {
-		b.Run("n="+strconv.Itoa(n), func(b *testing.B) {
-			var cuts adapter.Cuts
-			result := certified(b, problems.RandomFit(2*n, n-1, 1), &cuts, nil, &csgm.Method{})
-			for b.Loop() {
-				cert, err := cuts.Certify(2*floats.Norm(result.X, 2), nil, nil)
-				require.NoError(b, err)
-				b.ReportMetric(-math.Log10(cert.Gap/(1+cert.F)), "digits")
-				b.ReportMetric(float64(len(cert.Points)), "points")
-			}
-			b.ReportMetric(float64(result.Runtime.Nanoseconds()), "run-ns")
-		})
+		for _, p := range []problems.Problem{problems.RandomSetCover(n, 5*n, 1), problems.RandomFit(2*n, n-1, 1)} {
+			b.Run("n="+strconv.Itoa(n)+"/problem="+p.Name, func(b *testing.B) {
+				var cuts adapter.Cuts
+				result := certified(b, p, &cuts, nil, &csgm.Method{Options: adapter.Options{Lower: p.Lower}})
+				for b.Loop() {
+					cert, err := cuts.Certify(2*floats.Norm(result.X, 2), p.Lower, nil)
+					require.NoError(b, err)
+					b.ReportMetric(-math.Log10(cert.Gap/(1+math.Abs(cert.F))), "digits")
+					b.ReportMetric(float64(len(cert.Points)), "points")
+				}
+				b.ReportMetric(float64(result.Runtime.Nanoseconds()), "run-ns")
+			})
+		}
 	}
 }
 
