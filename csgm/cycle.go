@@ -43,6 +43,7 @@ type cycle struct {
 	mark               float64 // The value at the last gain of lingerGain.
 
 	descents, moved, quiet int
+	rescaled               bool    // B has shrunk so far that it was multiplied up.
 	retreated              float64 // The logarithm of what retreats did to short steps.
 }
 
@@ -102,7 +103,7 @@ func (c *cycle) dilate(s *step) float64 {
 // weight is that of a proximal bundle method with two cuts, which prefers the
 // one that describes f better at the iterate.
 func (c *cycle) weight(s *step) float64 {
-	c.h /= s.rescale
+	c.h, c.rescaled = c.h/s.rescale, c.rescaled || s.rescale != 1
 	t := s.nearest(c.tilt * (s.cutError - s.aggregateError) * math.Sqrt(s.pp) / c.h)
 	if s.kind == adapter.Descent {
 		return max(t, c.fresh)

@@ -15,6 +15,11 @@ const (
 	maxCycles = 30
 	// proofGain is the relative gain of a cycle below which a proof is tried.
 	proofGain = 1e-4
+	// At a minimum on a kink, B ends up shortening every subgradient. If no cycle
+	// has got them below the share learned of their length, the steps may have
+	// vanished before B knew the way on. Then slower cycles follow, until the
+	// idle ones have had the n steps that B needs, or number unlearnedCycles.
+	learned, unlearnedCycles = 1e-2, 4
 )
 
 // phase is the part of the self-tuning schedule that lasts from one start at
@@ -51,6 +56,8 @@ type tuned struct {
 	cycle        cycle
 	proof        proof
 	cycles, idle int
+	idleSteps    int
+	unlearned    bool      // Of the cycles since the last gain, and that one.
 	origin       []float64 // x⁰
 	from         []float64 // Where this cycle began,
 	before       float64   // with what value,
@@ -91,7 +98,7 @@ func (t *tuned) conclude(s *step) adapter.Outcome {
 		t.phase = &t.proof
 		return adapter.Outcome{Restart: adapter.CycleRestart}
 	}
-	if stop := t.verdict(gain); stop != optimize.NotTerminated {
+	if stop := t.verdict(gain, s); stop != optimize.NotTerminated {
 		return adapter.Outcome{Stop: stop}
 	}
 	if travelled := floats.Distance(best.X, t.origin, 2); travelled > 0 {
@@ -101,15 +108,21 @@ func (t *tuned) conclude(s *step) adapter.Outcome {
 	return adapter.Outcome{Restart: adapter.CycleRestart}
 }
 
-// verdict says whether the run is over after a cycle with this relative gain.
-func (t *tuned) verdict(gain float64) optimize.Status {
+// verdict says whether the run is over after a cycle with this relative gain,
+// whose last step was s.
+func (t *tuned) verdict(gain float64, s *step) optimize.Status {
+	t.idleSteps += t.cycle.steps
 	if t.idle++; gain > t.plan.idleGain || t.cycles == 1 {
-		t.idle = 0
+		t.idle, t.idleSteps, t.unlearned = 0, 0, !t.plan.needsProof
 	}
+	if t.cycle.rescaled || math.Sqrt(s.gg) <= learned*floats.Norm(s.trial.Grad, 2) {
+		t.unlearned = false
+	}
+	idle := t.idle >= t.plan.idleCycles && (!t.unlearned || t.idleSteps >= len(t.origin) || t.idle >= unlearnedCycles)
 	switch {
-	case t.idle >= t.plan.idleCycles && (t.plan.needsProof || t.cycle.blocked()):
+	case idle && (t.plan.needsProof || t.cycle.blocked()):
 		return adapter.Stalled
-	case t.idle >= t.plan.idleCycles:
+	case idle:
 		return optimize.MethodConverge
 	case t.cycles >= maxCycles:
 		return adapter.RestartLimit
