@@ -59,13 +59,22 @@ func (b Box) Project(dst []float64, p Point) []float64 {
 	if b.Lower == nil {
 		return p.Grad
 	}
+	// Masks and no branches: in a large dual, which bounds are active is as good
+	// as random, and mispredictions would be most of a step's time.
+	n := len(p.Grad)
+	x, lower, upper, out := p.X[:n], b.Lower[:n], b.Upper[:n], dst[:n]
 	for i, g := range p.Grad {
-		if b.blocks(i, p.X[i], g) {
-			g = 0
-		}
-		dst[i] = g
+		blocked := bit(x[i] <= lower[i])&bit(g > 0) | bit(x[i] >= upper[i])&bit(g < 0)
+		out[i] = math.Float64frombits(math.Float64bits(g) & (blocked - 1))
 	}
 	return dst
+}
+
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // blocks reports whether a bound stops variable i from leaving x along −g.
@@ -93,12 +102,12 @@ func (b Box) side(i int) (lo, hi float64) {
 
 // Clip moves x to the nearest point of the box and reports whether it moved.
 func (b Box) Clip(x []float64) (moved bool) {
-	for i, lo := range b.Lower {
-		if x[i] < lo {
-			x[i], moved = lo, true
-		} else if x[i] > b.Upper[i] {
-			x[i], moved = b.Upper[i], true
-		}
+	var changed uint64
+	x, upper := x[:len(b.Lower)], b.Upper[:len(b.Lower)]
+	for i, lo := range b.Lower { // With masks, as in Project.
+		below, above := -bit(x[i] < lo), -bit(x[i] > upper[i])
+		x[i] = math.Float64frombits(math.Float64bits(x[i])&^(below|above) | math.Float64bits(lo)&below | math.Float64bits(upper[i])&above)
+		changed |= below | above
 	}
-	return moved
+	return changed != 0
 }

@@ -3,6 +3,7 @@ package benchmarks_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"testing"
@@ -100,6 +101,22 @@ func BenchmarkOverhead(b *testing.B) {
 			})
 		}
 	}
+}
+
+// BenchmarkBounds is the diagonal metric's overhead with half of the variables,
+// at random, on a bound.
+func BenchmarkBounds(b *testing.B) {
+	const n = 1_000_000
+	random, lower, total := rand.New(rand.NewPCG(1, 1)), make([]float64, n), 0.0
+	for i := range lower {
+		lower[i] = math.Sqrt2 * random.Float64()
+	}
+	for b.Loop() {
+		total += overhead(method("diagonal").New(adapter.Options{Lower: lower}), n, 100)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(total/float64(b.N), "ns/call")
+	b.ReportMetric(total/float64(b.N)/copyTime(n), "copies/call")
 }
 
 // BenchmarkScaling gives time and memory per variable, which stay level if they
