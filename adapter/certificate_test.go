@@ -240,7 +240,7 @@ func TestCutsKeepToTheirMemoryAndPassRecordsOn(t *testing.T) {
 }
 
 func TestConvergerStopsOnAProof(t *testing.T) {
-	const gap, radius = 0.01, 5
+	const gap, radius = 0.1, 5
 	var cuts adapter.Cuts
 	converger := cuts.Converger(gap, radius, nil, nil)
 	for range 2 {

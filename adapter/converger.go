@@ -7,9 +7,10 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
-// restAfterAttempt is how many times longer than a failed attempt at a proof
-// the run goes on before the next.
-const restAfterAttempt = 10
+// After a failed attempt at a proof, the run goes on for restTime times as long,
+// or until it has restCalls times the calls. The second limit keeps one slow
+// attempt, on a busy machine, from being the last.
+const restTime, restCalls = 10, 4
 
 var unrecorded = early("CutsNotRecorded", "the Converger's Cuts must also be the Settings.Recorder")
 
@@ -18,8 +19,8 @@ var unrecorded = early("CutsNotRecorded", "the Converger's Cuts must also be the
 // f. The run must have c as its Recorder.
 //
 // A proof is tried only while the value has all but stopped falling by gap, and
-// attempts that fail take a tenth of the time, the last aside. So the call at
-// which a run stops can vary a little with the load on the machine. A method may
+// failed attempts are spaced to take about a tenth of the time. So the call at
+// which a run stops can vary with the load on the machine. A method may
 // still stop first by its own rules.
 //
 // Invalid arguments and contradictory cuts end the run with optimize.Failure and
@@ -64,7 +65,7 @@ func (p *prover) Converged(*optimize.Location) optimize.Status {
 		}
 	}
 	c.err = err // Minimize records this major iteration next.
-	p.triedAt, p.notUntil = c.recorded, time.Now().Add(restAfterAttempt*time.Since(began))
+	p.triedAt, p.notUntil = c.recorded, time.Now().Add(restTime*time.Since(began))
 	return optimize.NotTerminated
 }
 
@@ -75,5 +76,6 @@ func (p *prover) due() bool {
 	if p.markedAt == 0 || p.mark-c.best.F > p.gap {
 		p.mark, p.markedAt = c.best.F, c.recorded
 	}
-	return c.recorded > p.triedAt && c.recorded-p.markedAt > 1+c.recorded/16 && !time.Now().Before(p.notUntil)
+	lull := c.recorded > p.triedAt && c.recorded-p.markedAt > 1+c.recorded/16
+	return lull && (c.recorded >= restCalls*p.triedAt || !time.Now().Before(p.notUntil))
 }

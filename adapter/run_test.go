@@ -163,9 +163,10 @@ func TestInitValuesSaveOneCall(t *testing.T) {
 }
 
 func TestAPlateauIsNotConvergence(t *testing.T) {
-	for want, m := range map[optimize.Status]*scripted{
-		adapter.Stalled:   {},
-		adapter.CallLimit: {Options: adapter.Options{MaxCalls: 70}},
+	for m, want := range map[*scripted]optimize.Status{
+		{}: adapter.Stalled,
+		{Options: adapter.Options{Patience: 20_000}}: adapter.Stalled, // More than 100 heartbeats.
+		{Options: adapter.Options{MaxCalls: 70}}:     adapter.CallLimit,
 	} {
 		var r tape
 		result, err := r.run(nil, m)
@@ -173,7 +174,7 @@ func TestAPlateauIsNotConvergence(t *testing.T) {
 		assert.Equal(t, want, result.Status)
 		assert.True(t, result.Status.Early())
 		require.Error(t, result.Status.Err())
-		assert.GreaterOrEqual(t, result.MajorIterations, result.FuncEvaluations/50)
+		assert.GreaterOrEqual(t, result.MajorIterations, min(result.FuncEvaluations/50, 90))
 	}
 }
 

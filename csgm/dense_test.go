@@ -36,6 +36,7 @@ func TestDenseAgainstMatrixAlgebra(t *testing.T) {
 			mapped.MulVec(b.T(), p)
 			want.MulVec(b, &mapped)
 
+			require.InDeltaSlice(t, want.RawVector().Data, d.p.back[:n], 1e-6*want.Norm(2), "before propose can correct a drift")
 			got := make([]float64, n)
 			d.propose(got, origin, -1)
 			require.InDeltaSlice(t, want.RawVector().Data, got, 1e-6*want.Norm(2))
