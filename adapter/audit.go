@@ -84,7 +84,7 @@ func (r *run) examineSuspect() (doubtful bool, err error) {
 	if a.towards == nil {
 		return false, nil
 	}
-	if err = r.examine(a.suspect, slices.Clone(a.towards)); err == nil {
+	if err = r.examine(a.suspect, a.towards); err == nil {
 		return false, nil
 	}
 	reach := probeReach * max(1, floats.Norm(r.best.X, math.Inf(1)))
@@ -102,7 +102,7 @@ func (r *run) examineSuspect() (doubtful bool, err error) {
 		if !usable {
 			return true, err
 		}
-		if err := r.examine(further, slices.Clone(a.towards)); err != nil {
+		if err := r.examine(further, a.towards); err != nil {
 			return true, err
 		}
 	}
@@ -122,10 +122,7 @@ func (r *run) probeAround() error {
 		for i, x := range from {
 			lo, hi := r.state.Box.side(i)
 			size := length * min(max(math.Abs(x), floor), hi-lo)
-			step[i] = math.Copysign(size*(1+random.Float64())/2, random.Float64()-0.5)
-			if x+step[i] < lo || x+step[i] > hi {
-				step[i] = -step[i]
-			}
+			step[i] = inward(math.Copysign(size*(1+random.Float64())/2, random.Float64()-0.5), x, lo, hi)
 		}
 	}
 	base := r.best
@@ -154,7 +151,7 @@ func (r *run) probe(base Point, step []float64) (p Point, usable bool) {
 }
 
 // examine returns an error if the subgradients disagree with the values along
-// step, which it overwrites.
+// step.
 func (r *run) examine(base Point, step []float64) error {
 	end, usable := r.probe(base, step)
 	if !usable {
@@ -164,8 +161,8 @@ func (r *run) examine(base Point, step []float64) error {
 	if long == 0 {
 		return nil
 	}
-	floats.Scale(1.0/probeShorten, step)
-	if end, usable = r.probe(base, step); !usable {
+	short := floats.ScaleTo(make([]float64, len(step)), 1.0/probeShorten, step)
+	if end, usable = r.probe(base, short); !usable {
 		return nil
 	}
 	if ratio := probeShorten * excess(base, end) / long; !(0.7 < ratio && ratio < 4) {

@@ -64,8 +64,7 @@ func (b Box) Project(dst []float64, p Point) []float64 {
 	n := len(p.Grad)
 	x, lower, upper, out := p.X[:n], b.Lower[:n], b.Upper[:n], dst[:n]
 	for i, g := range p.Grad {
-		blocked := bit(x[i] <= lower[i])&bit(g > 0) | bit(x[i] >= upper[i])&bit(g < 0)
-		out[i] = math.Float64frombits(math.Float64bits(g) & (blocked - 1))
+		out[i] = math.Float64frombits(math.Float64bits(g) & (blocked(x[i], g, lower[i], upper[i]) - 1))
 	}
 	return dst
 }
@@ -77,15 +76,15 @@ func bit(b bool) uint64 {
 	return 0
 }
 
-// blocks reports whether a bound stops variable i from leaving x along −g.
-func (b Box) blocks(i int, x, g float64) bool {
-	return b.Lower != nil && (x <= b.Lower[i] && g > 0 || x >= b.Upper[i] && g < 0)
+// blocked is 1 if a bound stops a variable from leaving x along −g, or else 0.
+func blocked(x, g, lo, hi float64) uint64 {
+	return bit(x <= lo)&bit(g > 0) | bit(x >= hi)&bit(g < 0)
 }
 
 // stationary reports whether the projected subgradient at p is zero.
 func (b Box) stationary(p Point) bool {
 	for i, g := range p.Grad {
-		if g != 0 && !b.blocks(i, p.X[i], g) {
+		if lo, hi := b.side(i); g != 0 && blocked(p.X[i], g, lo, hi) == 0 {
 			return false
 		}
 	}
@@ -98,6 +97,14 @@ func (b Box) side(i int) (lo, hi float64) {
 		return math.Inf(-1), math.Inf(1)
 	}
 	return b.Lower[i], b.Upper[i]
+}
+
+// inward returns step, or its negative if it would take x out of [lo, hi].
+func inward(step, x, lo, hi float64) float64 {
+	if x+step < lo || x+step > hi {
+		return -step
+	}
+	return step
 }
 
 // Clip moves x to the nearest point of the box and reports whether it moved.

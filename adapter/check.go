@@ -44,6 +44,7 @@ func CheckSubgradient(p optimize.Problem, x, lower, upper []float64) error {
 	if !usable {
 		return fmt.Errorf("nonsmooth: the oracle must give a value at x and set every entry of grad: %w", startError(&centre))
 	}
+	rounding := hiddenRounding(centre)
 	for k := range checkPairs {
 		a, reach := centre, math.Ldexp(2, -s.random.IntN(8))
 		if k%8 != 0 {
@@ -55,7 +56,7 @@ func CheckSubgradient(p optimize.Problem, x, lower, upper []float64) error {
 		if !usable {
 			continue
 		}
-		slack := hiddenRounding(centre) + checkAccuracy*(spread(a, b.X)+spread(b, a.X))
+		slack := rounding + checkAccuracy*(spread(a, b.X)+spread(b, a.X))
 		if err := cmp.Or(contradiction(a, b, slack), contradiction(b, a, slack)); err != nil {
 			return err
 		}
@@ -79,10 +80,7 @@ func (s sampler) near(from, sizes []float64, reach float64, single bool) (p Poin
 		}
 		lo, hi := s.box.side(i)
 		step := reach * min(max(1, math.Abs(sizes[i])), hi-lo) * (2*s.random.Float64() - 1)
-		if y[i]+step < lo || y[i]+step > hi {
-			step = -step
-		}
-		y[i] += step
+		y[i] += inward(step, y[i], lo, hi)
 	}
 	return s.evaluate(y)
 }

@@ -10,8 +10,8 @@ import (
 )
 
 // weigh returns convex weights for the cuts, whose errors at the centre of the
-// region are errs, or zeros if no cut is of use. The factorisation stays within
-// about the given number of bytes.
+// region are errs. The factorisation stays within about the given
+// number of bytes.
 //
 // The weights w ≥ 0 of the cuts and ν ≥ 0 of the bounds minimise
 //

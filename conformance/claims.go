@@ -32,7 +32,7 @@ func (s *subject) bounds() error {
 	lower, upper := []float64{-inf, 0.25, 0.5, -1}, []float64{inf, 0.25, 1, 0.5}
 	for _, limit := range []int{1, 2, 500} {
 		t := &trial{method: s.Bounds(slices.Clone(lower), slices.Clone(upper)), settings: &optimize.Settings{FuncEvaluations: limit}}
-		if err := s.runThen(t, func() error { return t.consistent(&t.result.Location) }); err != nil {
+		if err := s.runConsistent(t); err != nil {
 			return err
 		}
 		points := t.asked()
@@ -114,7 +114,7 @@ func (s *subject) accuracy() error {
 	for _, f := range kinked {
 		target := f.optimum + s.Accuracy*(1+math.Abs(f.optimum))
 		t := &trial{function: f, settings: &optimize.Settings{FuncEvaluations: s.Calls, Converger: adapter.Target(target)}}
-		if err := s.runThen(t, func() error { return t.consistent(&t.result.Location) }); err != nil {
+		if err := s.runConsistent(t); err != nil {
 			return fmt.Errorf("on %s: %w", f.name, err)
 		}
 		if !(t.result.F <= target) {

@@ -59,8 +59,7 @@ func (s *subject) goroutines() error {
 }
 
 func (s *subject) nilSettings() error {
-	t := &trial{}
-	return s.runThen(t, func() error { return t.consistent(&t.result.Location) })
+	return s.runConsistent(&trial{})
 }
 
 func (s *subject) funcLimit() error {
@@ -143,7 +142,7 @@ func (s *subject) initValues() error {
 	var want [][]float64
 	for _, given := range []*optimize.Location{nil, {F: f}, {F: f, Gradient: grad}} {
 		t := &trial{settings: &optimize.Settings{InitValues: given, FuncEvaluations: 30}}
-		if err := s.runThen(t, func() error { return t.consistent(&t.result.Location) }); err != nil {
+		if err := s.runConsistent(t); err != nil {
 			return fmt.Errorf("with InitValues = %+v: %w", given, err)
 		}
 		got := slices.DeleteFunc(t.points, func(x []float64) bool { return slices.Equal(x, bowl.start) })
@@ -161,7 +160,7 @@ func (s *subject) concurrent() error {
 	for _, tasks := range []int{1, 2, 4, 16} {
 		for _, limit := range []int{1, 3, 50} {
 			t := &trial{settings: &optimize.Settings{Concurrent: tasks, FuncEvaluations: limit}}
-			if err := s.runThen(t, func() error { return t.consistent(&t.result.Location) }); err != nil {
+			if err := s.runConsistent(t); err != nil {
 				return fmt.Errorf("with Concurrent = %d and FuncEvaluations = %d: %w", tasks, limit, err)
 			}
 		}

@@ -58,7 +58,7 @@ func (s *subject) reuse() error {
 	runs[1].function.start = []float64{3, -2, 0, 5}
 	for _, t := range runs {
 		t.method = method
-		if err := s.runThen(t, func() error { return t.consistent(&t.result.Location) }); err != nil {
+		if err := s.runConsistent(t); err != nil {
 			return fmt.Errorf("with a reused value: %w", err)
 		}
 	}

@@ -157,6 +157,11 @@ func (s *subject) runThen(t *trial, verify func() error) error {
 	return verify()
 }
 
+// runConsistent asks of a run only the protocol and a true result.
+func (s *subject) runConsistent(t *trial) error {
+	return s.runThen(t, func() error { return t.consistent(&t.result.Location) })
+}
+
 // calls returns the number of calls of Func so far.
 func (t *trial) calls() int {
 	t.mu.Lock()

@@ -123,14 +123,17 @@ func methodNames(methods []benchmarks.Method) (names []string) {
 func checkProblem(name string) error {
 	kinds := strings.Join(problems.Kinds(), ", ")
 	kind, path, isFile := strings.Cut(name, ":")
-	switch _, known := builtin(name); {
+	switch {
 	case strings.HasPrefix(name, "-"):
 		return fmt.Errorf("flag %s must come before the problems", printable(name))
 	case isFile && !slices.Contains(problems.Kinds(), kind):
 		return fmt.Errorf("unknown kind %q in %q: the kinds are %s", kind, name, kinds)
 	case isFile && path == "":
 		return fmt.Errorf("%q names no file", name)
-	case !isFile && !known:
+	case isFile:
+		return nil
+	}
+	if _, known := builtin(name); !known {
 		return fmt.Errorf("unknown problem %q: -list shows the built-in ones, and a file is KIND:FILE, where KIND is one of %s", name, kinds)
 	}
 	return nil
@@ -156,23 +159,29 @@ func builtin(name string) (problems.Problem, bool) {
 }
 
 func (c *command) load() (contests []*contest, err error) {
-	names := c.problems
-	if c.overview {
-		for _, p := range problems.Builtin() {
-			names = append(names, p.Name)
-		}
-	}
-	for _, name := range names {
-		kind, path, isFile := strings.Cut(name, ":")
-		p, _ := builtin(kind)
-		if isFile {
-			if p, err = problems.Open(kind, path, c.reading); err != nil {
-				return nil, withFlag(err)
-			}
-		} else if c.seed != 0 {
+	addBuiltin := func(p problems.Problem) {
+		if c.seed != 0 {
 			p = p.Perturbed(c.seed)
 		}
-		contests = append(contests, &contest{Problem: p, isFile: isFile})
+		contests = append(contests, &contest{Problem: p})
+	}
+	if c.overview {
+		for _, p := range problems.Builtin() {
+			addBuiltin(p)
+		}
+	}
+	for _, name := range c.problems {
+		kind, path, isFile := strings.Cut(name, ":")
+		if !isFile {
+			p, _ := builtin(name) // checkProblem has found it.
+			addBuiltin(p)
+			continue
+		}
+		p, err := problems.Open(kind, path, c.reading)
+		if err != nil {
+			return nil, withFlag(err)
+		}
+		contests = append(contests, &contest{Problem: p, isFile: true})
 	}
 	return contests, nil
 }

@@ -88,21 +88,14 @@ func writeDetail(out io.Writer, c *contest, first bool) error {
 		title += fmt.Sprintf(", known %s %s", goal, tenDigits(c.sense(c.Optimum)))
 	}
 	t.row(title)
-	last := []string{"relative gap", "calls to 1e-6"}
+	accuracy := "relative gap\tcalls to 1e-6"
 	if c.isFile {
-		last = []string{"proved gap", "within radius"}
+		accuracy = "proved gap\twithin radius"
 	}
-	t.row("method", goal, "calls", "time", "status", last[0], last[1])
+	t.row("method", goal, "calls", "time", "status", accuracy)
 	for _, e := range c.entries {
-		last = []string{twoDigits(c.gap(e.F)), "-"}
-		if mark, ok := c.solved(e); ok && !c.isFile {
-			last[1] = strconv.Itoa(mark.Call)
-		} else if c.isFile {
-			if last[0] = twoDigits(e.proved); e.radius > 0 {
-				last[1] = strconv.FormatFloat(e.radius, 'g', 4, 64)
-			}
-		}
-		t.row(e.Method, tenDigits(c.sense(e.F)), strconv.Itoa(e.Calls), duration(e.Time), status(e), last[0], last[1])
+		gap, last := c.accuracy(e)
+		t.row(e.Method, tenDigits(c.sense(e.F)), strconv.Itoa(e.Calls), duration(e.Time), status(e), gap, last)
 	}
 	for _, e := range c.entries {
 		for _, err := range []error{e.Err, e.proofErr} {
@@ -118,6 +111,20 @@ func writeDetail(out io.Writer, c *contest, first bool) error {
 		}
 	}
 	return t.Flush()
+}
+
+// accuracy returns the last two cells of a row of writeDetail.
+func (t *contest) accuracy(e entry) (gap, last string) {
+	if t.isFile && e.radius > 0 {
+		return twoDigits(e.proved), strconv.FormatFloat(e.radius, 'g', 4, 64)
+	}
+	if t.isFile {
+		return "-", "-"
+	}
+	if mark, ok := t.solved(e); ok {
+		return twoDigits(t.gap(e.F)), strconv.Itoa(mark.Call)
+	}
+	return twoDigits(t.gap(e.F)), "-"
 }
 
 // writeOverview prints a line for each problem and a column for each method.

@@ -105,7 +105,10 @@ func (s *solver) pull(j int) float64 {
 func (s *solver) price() (candidates []int) {
 	pulls := make([]float64, len(s.inUse))
 	for j, used := range s.inUse {
-		if pulls[j] = s.pull(j); !used && pulls[j] > 0 {
+		if used {
+			continue
+		}
+		if pulls[j] = s.pull(j); pulls[j] > 0 {
 			candidates = append(candidates, j)
 		}
 	}
@@ -117,7 +120,8 @@ func (s *solver) price() (candidates []int) {
 // first did, relative to the residual.
 func (s *solver) improve(candidates []int) {
 	for threshold := 0.0; len(candidates) > 0; s.steps++ {
-		at, strongest := -1, threshold*floats.Dot(s.qr.residual, s.qr.residual)
+		square := floats.Dot(s.qr.residual, s.qr.residual)
+		at, strongest := -1, threshold*square
 		for k, j := range candidates {
 			if pull := s.pull(j); pull > strongest {
 				at, strongest = k, pull
@@ -126,9 +130,8 @@ func (s *solver) improve(candidates []int) {
 		if at < 0 {
 			return
 		}
-		relative := strongest / floats.Dot(s.qr.residual, s.qr.residual)
 		if s.enter(candidates[at]) && threshold == 0 {
-			threshold = relative / 8
+			threshold = strongest / square / 8
 		}
 		candidates = slices.Delete(candidates, at, at+1)
 	}
