@@ -46,7 +46,7 @@ func TestZeroValuesSolveShor(t *testing.T) {
 // Each list is worked out from the formula in the method's comment, for
 // f(x) = max(2x, −x) from 1.
 func TestFirstStepsOnPaper(t *testing.T) {
-	r2, r3, zero := math.Sqrt2, math.Sqrt(3), -1.0
+	r2, r3, target := math.Sqrt2, math.Sqrt(3), -1.0
 	for name, c := range map[string]struct {
 		method optimize.Method
 		want   []float64
@@ -62,7 +62,7 @@ func TestFirstStepsOnPaper(t *testing.T) {
 		"distance": {&baselines.NASGM{Step: 0.1, Distance: 0.3, Ratio: 0.5}, []float64{0.8, 0.6, 0.5}},
 		// A descent, then a null step to p = 0 and a restart with ε halved.
 		"dsgm":   {&baselines.DSGM{Step: 0.8, Ratio: 0.5}, []float64{0.2, -0.6, -0.2}},
-		"target": {&baselines.Polyak{Target: &zero, Relaxation: 0.5}, []float64{0.25, -0.125, 0.4375}},
+		"target": {&baselines.Polyak{Target: &target, Relaxation: 0.5}, []float64{0.25, -0.125, 0.4375}},
 		// δ = R·L = 2 would land on the kink, so γ = 0.75. Gaining 1.5 makes δ = 3.
 		"polyak": {&baselines.Polyak{Relaxation: 0.75}, []float64{0.25, -0.875, 1.65625}},
 	} {

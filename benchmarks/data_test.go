@@ -99,7 +99,7 @@ func TestCertificatesOnRealProblems(t *testing.T) {
 // leaves out the problems that take longest.
 func TestDiagonalOnLargeProblems(t *testing.T) {
 	type goal struct{ gap, calls float64 }
-	goals := map[string][]goal{"maxq-2000": {{1e-6, 60_000}}, "mxhilb-2000": {{1e-3, math.Inf(1)}, {1e-2, 5000}}}
+	goals := map[string][]goal{"maxq-2000": {{1e-6, 60_000}}, "mxhilb-2000": {{1e-2, 5000}}}
 	for _, name := range []string{"lq", "cb3i", "cb3ii"} {
 		goals["chained"+name+"-10000"] = []goal{{1e-3, 300}, {1e-6, 8000}}
 	}
@@ -117,12 +117,12 @@ func TestDiagonalOnLargeProblems(t *testing.T) {
 			if name == "mxhilb-2000" { // Its oracle is slow, and it gains digits for long.
 				m.MaxCalls = 10_000
 			}
-			o, took := solve(t, p, m, nil), []float64{}
+			o := solve(t, p, m, nil)
 			for _, g := range goals[name] {
-				took = append(took, o.callsTo(g.gap))
 				assert.LessOrEqual(t, o.callsTo(g.gap), g.calls, "to %v", g.gap)
 			}
-			t.Logf("%s: calls %v, then %v after %d at a gap of %.0e", name, took, o.Status, o.FuncEvaluations, p.Gap(o.F))
+			t.Logf("%s: %v, %v and %v calls to 1e-3, 1e-4 and 1e-6, then %v after %d at a gap of %.0e",
+				name, o.callsTo(1e-3), o.callsTo(1e-4), o.callsTo(1e-6), o.Status, o.FuncEvaluations, p.Gap(o.F))
 			assert.True(t, o.Status.Early() || p.Gap(o.F) < 1e-6, "%v is a false claim", o.Status)
 		})
 	}
