@@ -35,3 +35,4 @@ func FuzzSetCover(f *testing.F)      { fuzzReader(f, "setcover") }
 func FuzzAssignment(f *testing.F)    { fuzzReader(f, "assignment") }
 func FuzzTSPLIB(f *testing.F)        { fuzzReader(f, "heldkarp") }
 func FuzzTR48(f *testing.F)          { fuzzReader(f, "tr48") }
+func FuzzMedians(f *testing.F)       { fuzzReader(f, "pmedian") }

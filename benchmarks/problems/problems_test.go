@@ -20,6 +20,7 @@ var samples = map[string]string{
 	"setcover":   "3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n",
 	"assignment": "2 3\n1 2 3\n3 2 1\n2 2 2\n1 1 4\n3 5\n",
 	"heldkarp":   "NAME : square\nTYPE: TSP\nDIMENSION : 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3.0e0 4\n4 0 4\nEOF\n",
+	"pmedian":    "3 3 1\n1 2 9\n2 3 2\n2 1 1\n",
 	"tr48":       strings.Repeat("3 1 4 1 5 9 2 6 5 3 ", 240),
 }
 
@@ -86,6 +87,8 @@ func TestFilesOnPaper(t *testing.T) {
 	assert.InDelta(t, -2, value(read(t, "setcover", samples["setcover"], Options{}), 2, 1, 1), 1e-12)
 	// Σu = 9. One agent gains 2 + ½·1, and the other 1 + 2.
 	assert.InDelta(t, -3.5, value(read(t, "assignment", samples["assignment"], Options{}), 3, 3, 3), 1e-12)
+	// The distances are 1, 2 and 3. Σu = 6, and the middle point saves 1 + 2.
+	assert.InDelta(t, -3, value(read(t, "pmedian", samples["pmedian"], Options{}), 2, 2, 2), 1e-12)
 	assert.InDelta(t, -14, value(read(t, "heldkarp", samples["heldkarp"], Options{}), 0, 0, 0, 0), 1e-12)
 }
 
@@ -101,7 +104,7 @@ func TestDualsTakeAnySpacing(t *testing.T) {
 }
 
 func TestDualsRefuseEveryTruncation(t *testing.T) {
-	for _, kind := range []string{"setcover", "assignment", "heldkarp"} {
+	for _, kind := range []string{"setcover", "assignment", "heldkarp", "pmedian"} {
 		text := strings.TrimSuffix(samples[kind], "EOF\n")
 		for end := range len(text) - 1 {
 			_, err := Read(kind, "file", strings.NewReader(text[:end]), Options{})
@@ -125,6 +128,7 @@ func TestDualsRefuseByName(t *testing.T) {
 		{"heldkarp", tsp(": 4", ": 4000000000"), "out of range"},
 		{"heldkarp", tsp("4 0 4", "5 0 4"), "is 5, out of range"},
 		{"heldkarp", tsp("4 0 4", "1 0 4"), "city 1 is listed twice"},
+		{"pmedian", "3 2 1\n1 2 1\n2 1 1\n", "no path of finite length joins points 1 and 3"},
 		{"tr48", "1 2 3", "truncated"},
 	} {
 		_, err := Read(c[0], "file", strings.NewReader(c[1]), Options{})

@@ -59,6 +59,7 @@ var duals = map[string]func(*scanner) (Problem, error){
 	"setcover":   readSetCover,
 	"assignment": readAssignment,
 	"heldkarp":   readTSPLIB,
+	"pmedian":    readMedians,
 	"tr48":       readTR48,
 }
 
@@ -69,6 +70,7 @@ var duals = map[string]func(*scanner) (Problem, error){
 //	hinge       CSV         linear support vector machine
 //	lad         CSV         least absolute deviations
 //	minimax     CSV         least largest deviation
+//	pmedian     OR-Library  dual of a p-median problem
 //	quantile    CSV         quantile regression
 //	setcover    OR-Library  dual of a set covering problem
 //	tr48        numbers     the transportation dual TR48
