@@ -8,6 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 // A wrong subgradient makes steps vanish just as a minimum does, so before a
@@ -17,11 +20,13 @@ import (
 // the subgradients at its ends predict, whether or not f is convex. If it does
 // not, the segment is shortened. The excess that comes from a wrong subgradient
 // shrinks in proportion; that from noise does not, and that from curvature
-// shrinks much faster.
+// shrinks much faster. An inexact oracle's subgradients are wrong too, but only
+// until the excess reaches its error, so the segment is then stretched.
 const (
 	probeReach   = 1e-3     // Relative distance from the result: far enough to leave its kinks.
 	probeLength  = 1.0 / 64 // Length of a segment, relative to that distance.
 	probeShorten = 16       // How much shorter the second segment is.
+	probeStretch = 5        // How many ever longer segments are tried.
 	probeExcess  = 1e-3     // The relative error that a subgradient may have.
 	probeGain    = 1e-6     // A probe that gains this much, relatively, disproves convergence.
 
@@ -34,6 +39,7 @@ const (
 // audit remembers the latest trial whose subgradient looked wrong. Probes at
 // random would miss a fault in just one piece of a maximum.
 type audit struct {
+	inexact bool // A wrong slope was found, whose excess stayed small.
 	suspect Point
 	towards []float64 // A short step from suspect, in the direction that raised the doubt.
 }
@@ -69,7 +75,10 @@ func (r *run) review(status optimize.Status) (optimize.Status, error) {
 	if math.IsInf(r.best.F, -1) {
 		return optimize.FunctionNegativeInfinity, nil
 	}
-	if !status.Early() && (doubtful || r.best.F < claimed) {
+	if _, proves := r.rule.(provingRule); proves && status == optimize.MethodConverge {
+		claimed = math.Inf(-1) // Its proof says how much a probe may gain.
+	}
+	if !status.Early() && (doubtful || r.audit.inexact || r.best.F < claimed) {
 		return Stalled, nil
 	}
 	return status, nil
@@ -89,7 +98,7 @@ func (r *run) examineSuspect() (doubtful bool, err error) {
 	}
 	reach := probeReach * max(1, floats.Norm(r.best.X, math.Inf(1)))
 	ray := floats.SubTo(make([]float64, r.pool.n), a.suspect.X, r.best.X)
-	if stretch := reach / floats.Norm(ray, math.Inf(1)); stretch > 1 && finite(stretch) {
+	if stretch := reach / floats.Norm(ray, math.Inf(1)); stretch > 1 && vec.Finite(stretch) {
 		floats.Scale(stretch, ray)
 		floats.Scale(stretch, a.towards)
 	}
@@ -126,7 +135,7 @@ func (r *run) probeAround() error {
 		}
 	}
 	base := r.best
-	if r.calls > 1 { // A start that is stationary gets away with one probe.
+	if r.state.Calls > 1 { // A start that is stationary gets away with one probe.
 		draw(base.X, probeReach)
 		var usable bool
 		if base, usable = r.probe(base, step); !usable {
@@ -139,7 +148,7 @@ func (r *run) probeAround() error {
 
 // probe evaluates the point a step away from base.
 func (r *run) probe(base Point, step []float64) (p Point, usable bool) {
-	y := r.pool.spare(base, r.best)
+	y := r.pool.spare(base, r.best, r.state.Current)
 	floats.AddTo(y.X, base.X, step)
 	r.state.Box.Clip(y.X)
 	if !inRange(y.X) || !r.call(y) {
@@ -147,7 +156,7 @@ func (r *run) probe(base Point, step []float64) (p Point, usable bool) {
 	}
 	r.observe(y, Outcome{Kind: Probe})
 	r.keepPace()
-	return *y, finite(y.F) && inRange(y.Grad)
+	return *y, vec.Finite(y.F) && inRange(y.Grad)
 }
 
 // examine returns an error if the subgradients disagree with the values along
@@ -168,8 +177,36 @@ func (r *run) examine(base Point, step []float64) error {
 	if ratio := probeShorten * excess(base, end) / long; !(0.7 < ratio && ratio < 4) {
 		return nil
 	}
-	return fmt.Errorf("%w: over a short step Func changed by %.3g where Grad predicts %.3g; check that Grad is the (sub)gradient of Func, in sign, scale and every component",
+	err := fmt.Errorf("%w: over a short step Func changed by %.3g where Grad predicts %.3g; check that Grad is the (sub)gradient of Func, in sign, scale and every component",
 		ErrSubgradient, end.F-base.F, rise(base, end.X))
+	if !r.grows(base, short) {
+		r.audit.inexact = true
+		return nil
+	}
+	return err
+}
+
+// grows reports whether the excess becomes gross on longer segments, either way.
+// It overwrites step.
+func (r *run) grows(base Point, step []float64) bool {
+	variation := 0.0
+	for i, g := range base.Grad {
+		variation += math.Abs(g) * max(1, math.Abs(base.X[i]))
+	}
+	for range probeStretch {
+		floats.Scale(probeShorten, step)
+		for range 2 {
+			if end, usable := r.probe(base, step); usable {
+				clash := cut.Compare(cut.Point(base), cut.Point(end))
+				clash.Over, clash.Value = math.Abs(excess(base, end)), max(clash.Value, r.scale())
+				if clash.Within(max(variation, math.Abs(end.F-base.F))).Grade() == cut.Gross {
+					return true
+				}
+			}
+			floats.Scale(-1, step)
+		}
+	}
+	return false
 }
 
 // excess returns how far the change in value from a to b lies outside what
@@ -185,7 +222,7 @@ func excess(a, b Point) float64 {
 	for i, g := range a.Grad {
 		size = math.Hypot(size, g*(b.X[i]-a.X[i]))
 	}
-	if math.Abs(over) <= probeExcess*size+64*epsilon*(magnitude(a)+magnitude(b)) {
+	if math.Abs(over) <= probeExcess*size || (cut.Clash{Over: math.Abs(over), Terms: cut.Point(a).Magnitude() + cut.Point(b).Magnitude()}).Grade() == cut.Sound {
 		return 0
 	}
 	return over

@@ -1,12 +1,11 @@
 package adapter
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
 // compareWork bounds the multiplications spent on comparing cuts in pairs.
@@ -42,64 +41,78 @@ type Certificate struct {
 // positive; with a finite box it may be +Inf, which makes the bound global.
 //
 // The bound holds however the run ended, and is wide if the evidence is poor.
-// If the cuts contradict each other the error is a *[InequalityError]. The time grows
-// as n³.
+// Cuts that contradict each other by rounding, noise or up to a thousandth of the
+// value widen it by as much. Beyond that the error is a *[InequalityError]. The
+// time grows as n³.
 func (c *Cuts) Certify(radius float64, lower, upper []float64) (Certificate, error) {
 	if len(c.best.X) == 0 {
 		return Certificate{Gap: math.Inf(1)}, errors.New("nonsmooth: Cuts has recorded no finite value: it must be the Settings.Recorder of a run")
 	}
 	r, err := newRegion(c.best.X, radius, lower, upper)
+	var excess []float64
 	if err == nil {
-		err = c.compare()
+		excess, err = c.compare()
 	}
 	if err != nil {
 		return Certificate{X: slices.Clone(c.best.X), F: c.best.F, Gap: math.Inf(1)}, err
 	}
-	return c.prove(r), nil
+	return c.prove(r, excess), nil
 }
 
-// compare looks for a contradiction between each cut and the best point, and
-// among as many cuts made close together as compareWork allows.
-func (c *Cuts) compare() error {
+// compare sets each cut against the best point, and against as many cuts made
+// close to it as compareWork allows. It returns how far each passes above a value.
+func (c *Cuts) compare() (excess []float64, err error) {
 	cuts := c.all()
-	neighbours := max(2, compareWork/(c.n*max(1, len(cuts))))
-	for k, a := range cuts {
-		err := cmp.Or(contradiction(a, c.best, c.slack), contradiction(cuts[len(cuts)-1], a, c.slack))
-		for _, b := range cuts[max(0, k-neighbours):k] {
-			err = cmp.Or(err, contradiction(a, b, c.slack), contradiction(b, a, c.slack))
+	excess = make([]float64, len(cuts))
+	set := func(k int, b Point) {
+		over := cuts[k].F + rise(cuts[k], b.X) - b.F
+		if !(over > excess[k]) || err != nil {
+			return
 		}
-		if err != nil {
-			return err
+		clash := cut.Compare(cut.Point(cuts[k]), cut.Point(b)).Within(c.highest - c.best.F)
+		if clash.Grade() > cut.Sound {
+			excess[k] = over
+		}
+		if clash.Over -= c.slack; clash.Blames() {
+			err = broken(cuts[k], b)
 		}
 	}
-	return nil
+	neighbours := max(2, compareWork/(c.n*max(1, len(cuts))))
+	for k, a := range cuts {
+		set(k, c.best)
+		set(len(cuts)-1, a)
+		for j := max(0, k-neighbours); j < k; j++ {
+			set(k, cuts[j])
+			set(j, a)
+		}
+	}
+	return excess, err
 }
 
 // prove computes the bound from the weights alone, so that it is true whatever
-// the solver that chose them has done.
-func (c *Cuts) prove(r region) Certificate {
+// the solver that chose them has done. The excess may be nil.
+func (c *Cuts) prove(r cut.Region, excess []float64) Certificate {
 	cert := Certificate{X: slices.Clone(c.best.X), F: c.best.F, Gap: math.Inf(1)}
 	cuts := c.all()
-	rounding := epsilon * (4 + math.Sqrt(float64(c.n)))
-	errs := make([]float64, len(cuts))
-	for k, cut := range cuts {
-		// A negative error shows noise in the oracle, and counts as that much.
-		errs[k] = math.Abs(cert.F-cut.F-rise(cut, cert.X)) + rounding*(magnitude(cut)+spread(cut, cert.X))
-	}
-	e, p, doubt := 0.0, make([]float64, c.n), make([]float64, c.n)
-	for k, w := range weigh(cuts, errs, r, max(c.MaxBytes, defaultCutBytes)) {
-		if w == 0 {
-			continue
+	errs, terms, costs := make([]float64, len(cuts)), make([]float64, len(cuts)), make([]float64, len(cuts))
+	for k, p := range cuts {
+		change, spread := cut.Point(p).Rise(cert.X)
+		below := cert.F - p.F - change
+		if errs[k], terms[k] = math.Abs(below), cut.Point(p).Magnitude()+spread; excess != nil {
+			errs[k] = max(errs[k], below+excess[k])
 		}
-		cert.Points, cert.Weights = append(cert.Points, slices.Clone(cuts[k].X)), append(cert.Weights, w)
-		e += w * errs[k]
-		floats.AddScaled(p, w, cuts[k].Grad)
-		for i, g := range cuts[k].Grad {
-			doubt[i] += rounding * w * math.Abs(g)
+		costs[k] = errs[k] + cut.Roundoff(c.n)*terms[k]
+	}
+	var sum cut.Sum
+	sum.Reset(c.n)
+	for k, w := range weigh(cuts, costs, r, max(c.MaxBytes, defaultCutBytes)) {
+		if w > 0 {
+			cert.Points, cert.Weights = append(cert.Points, slices.Clone(cuts[k].X)), append(cert.Weights, w)
+			sum.Add(w, cuts[k].Grad, errs[k], terms[k])
 		}
 	}
-	if gap := e + r.descent(p, doubt); cert.Points != nil && !math.IsNaN(gap) {
-		cert.Gap = max(0, gap*(1+rounding))
+	if cert.Points != nil {
+		cert.Gap = sum.Gap(r, cut.Worst)
 	}
 	return cert
 }

@@ -59,8 +59,9 @@ func (p *prover) Converged(*optimize.Location) optimize.Status {
 	}
 	began := time.Now()
 	r, err := newRegion(c.best.X, p.radius, p.lower, p.upper)
-	if err == nil && c.prove(r).Gap <= p.gap {
-		if err = c.compare(); err == nil {
+	if err == nil && c.prove(r, nil).Gap <= p.gap {
+		var cert Certificate
+		if cert, err = c.Certify(p.radius, p.lower, p.upper); cert.Gap <= p.gap {
 			return Certified
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
@@ -42,6 +44,7 @@ type Cuts struct {
 	pending     Point
 	pendingHalf optimize.Operation
 	slack       float64 // hiddenRounding at the first cut.
+	highest     float64 // The largest value of a cut.
 	err         error   // From the Converger, which has no way to return one.
 }
 
@@ -93,7 +96,7 @@ func (c *Cuts) size(n int) error {
 }
 
 func (c *Cuts) improves(p Point) bool {
-	return finite(p.F) && (len(c.best.X) == 0 || p.F < c.best.F)
+	return vec.Finite(p.F) && (len(c.best.X) == 0 || p.F < c.best.F)
 }
 
 func (c *Cuts) addHalf(p Point, half optimize.Operation) {
@@ -115,7 +118,7 @@ func (c *Cuts) addHalf(p Point, half optimize.Operation) {
 
 // add takes in a point, and its cut if it has one.
 func (c *Cuts) add(p Point) {
-	if !finite(p.F) || len(p.X) != c.n || !inRange(p.X) {
+	if !vec.Finite(p.F) || len(p.X) != c.n || !inRange(p.X) {
 		return
 	}
 	if len(p.Grad) != c.n || !inRange(p.Grad) {
@@ -128,8 +131,9 @@ func (c *Cuts) add(p Point) {
 		return
 	}
 	if c.recorded == 0 {
-		c.slack = hiddenRounding(p)
+		c.slack, c.highest = hiddenRounding(p), p.F
 	}
+	c.highest = max(c.highest, p.F)
 	if len(c.recent) < c.capacity {
 		c.recent = append(c.recent, Point{})
 	}

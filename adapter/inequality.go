@@ -2,13 +2,10 @@ package adapter
 
 import (
 	"fmt"
-	"math"
 	"slices"
-)
 
-// roundingSlack is the error, relative to the magnitudes at two points, that is
-// put down to rounding. It is thousands of ulps, for oracles that add long sums.
-const roundingSlack = 1e-12
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+)
 
 // InequalityError is a pair of points that breaks the subgradient inequality
 //
@@ -38,43 +35,20 @@ func abridge(x []float64) string {
 	return fmt.Sprintf("%.6g and %d more", x[:shown], len(x)-shown)
 }
 
-// contradiction returns a *InequalityError if the cut at a passes above the value at
-// b by more than rounding and the given slack.
-func contradiction(a, b Point, slack float64) error {
-	bound := a.F + rise(a, b.X)
-	if over := bound - b.F - slack; !(over > 0) || !(over > roundingSlack*(magnitude(a)+magnitude(b)+spread(a, b.X))) {
-		return nil
-	}
-	return &InequalityError{X: slices.Clone(a.X), Y: slices.Clone(b.X), Value: b.F, Bound: bound}
+// broken returns the error for a cut at a that passes above the value at b.
+func broken(a, b Point) error {
+	return &InequalityError{X: slices.Clone(a.X), Y: slices.Clone(b.X), Value: b.F, Bound: a.F + rise(a, b.X)}
 }
 
 // rise returns the change in value that the subgradient at p predicts at z.
-func rise(p Point, z []float64) (sum float64) {
-	for i, g := range p.Grad {
-		sum += g * (z[i] - p.X[i])
-	}
-	return sum
-}
-
-// spread is the size of the terms that rise adds up.
-func spread(p Point, z []float64) (sum float64) {
-	for i, g := range p.Grad {
-		sum += math.Abs(g * (z[i] - p.X[i]))
-	}
-	return sum
-}
-
-// magnitude estimates the size of the terms from which the value at p was
-// summed, to which its rounding error is proportional.
-func magnitude(p Point) float64 {
-	sum := math.Abs(p.F)
-	for i, g := range p.Grad {
-		sum += math.Abs(g * p.X[i])
-	}
-	return sum
+func rise(p Point, z []float64) float64 {
+	change, _ := cut.Point(p).Rise(z)
+	return change
 }
 
 // hiddenRounding allows for terms that cancel near a smooth minimum, as those of
 // x² − 2x + 1 do, where magnitude sees nothing. It guesses their size from a
 // point elsewhere.
-func hiddenRounding(elsewhere Point) float64 { return 64 * epsilon * (1 + magnitude(elsewhere)) }
+func hiddenRounding(elsewhere Point) float64 {
+	return 64 * cut.Epsilon * (1 + cut.Point(elsewhere).Magnitude())
+}

@@ -4,10 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-)
 
-// epsilon is the spacing of float64 values at 1.
-const epsilon = 0x1p-52
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
 
 // pool hands out the buffers of a run. A point changes its role, from trial to
 // iterate or best, without being copied.
@@ -32,11 +31,9 @@ next:
 	return fresh
 }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
 // inRange reports whether ‖v‖² is finite, as the arithmetic of any rule needs.
 // That rules out NaN, infinities and norms above 1.3e154.
-func inRange(v []float64) bool { return finite(floats.Dot(v, v)) }
+func inRange(v []float64) bool { return vec.Finite(floats.Dot(v, v)) }
 
 // wildest returns the index of the first NaN in v or, if there is none, of the
 // largest magnitude.

@@ -43,6 +43,8 @@ type State struct {
 	Best Point
 	// Box holds the bounds.
 	Box Box
+	// Calls is the number of oracle calls so far, the one being told included.
+	Calls int
 }
 
 // Trial is the oracle's answer to a proposal. Unless the rule moves there, X

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
@@ -30,12 +32,13 @@ type run struct {
 	pace    pace
 	audit   audit
 
-	calls, maxCalls int
-	origin          Point // The start, without its subgradient.
+	maxCalls int
+	origin   Point // The start, without its subgradient.
 	// best is the result. Unlike state.Best it may have a NaN subgradient, as
 	// x/‖x‖ is at the minimum of ‖x‖.
-	best Point
-	news bool // Minimize has not seen best.
+	best     Point
+	bestCall int
+	news     bool // Minimize has not seen best.
 }
 
 func newRun(o *Options, rule Rule, l *link, x0 []float64) *run {
@@ -47,7 +50,7 @@ func newRun(o *Options, rule Rule, l *link, x0 []float64) *run {
 // solve runs the rule from the initial task to the end.
 func (r *run) solve(initial optimize.Task) (optimize.Status, error) {
 	if err := r.configure(); err != nil {
-		return optimize.Failure, err
+		return r.conclude(optimize.Failure), err
 	}
 	status, err := r.start(initial)
 	for status == optimize.NotTerminated && !r.link.closed {
@@ -60,9 +63,9 @@ func (r *run) solve(initial optimize.Task) (optimize.Status, error) {
 		r.report() // The caller's Converger may have a use for it.
 	}
 	if r.link.closed {
-		return optimize.NotTerminated, nil
+		status, err = optimize.NotTerminated, nil
 	}
-	return status, err
+	return r.conclude(status), err
 }
 
 func (r *run) configure() (err error) {
@@ -93,7 +96,8 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 	if missing != 0 && !r.link.evaluate(missing, p) {
 		return optimize.NotTerminated, nil
 	}
-	r.calls, r.origin.F, r.best = 1, p.F, *p
+	r.state.Calls, r.origin.F = 1, p.F
+	r.keep(p)
 	r.observe(p, Outcome{Kind: Initial})
 	if math.IsInf(p.F, -1) {
 		return optimize.FunctionNegativeInfinity, nil
@@ -103,21 +107,21 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 	}
 	r.state.Current, r.state.Best = *p, *p
 	if r.state.Box.stationary(*p) {
-		return optimize.GradientThreshold, nil
+		return r.level(p), nil
 	}
 	r.rule.Start(&r.state)
 	return r.keepPace(), nil
 }
 
 func startError(p *Point) error {
-	if !finite(p.F) {
+	if !vec.Finite(p.F) {
 		return optimize.ErrFunc(p.F)
 	}
 	if inRange(p.Grad) {
 		return nil
 	}
 	i := wildest(p.Grad)
-	if !finite(p.Grad[i]) {
+	if !vec.Finite(p.Grad[i]) {
 		return optimize.ErrGrad{Grad: p.Grad[i], Index: i}
 	}
 	return fmt.Errorf("%w: at the start, Grad[%d] = %v is too large to square; scale the function down", ErrOracle, i, p.Grad[i])
@@ -159,19 +163,22 @@ func (r *run) call(p *Point) bool {
 	if !r.link.evaluate(fullCall, p) {
 		return false
 	}
-	r.calls++
+	r.state.Calls++
 	if p.F < r.best.F {
-		r.best, r.news = *p, true
+		r.keep(p)
 	}
 	return true
 }
+
+// keep makes the latest call the result.
+func (r *run) keep(p *Point) { r.best, r.bestCall, r.news = *p, r.state.Calls, true }
 
 // inspect reports whether an answer is usable, and whether it ends the run.
 func (r *run) inspect(p *Point) (status optimize.Status, usable bool) {
 	switch {
 	case math.IsInf(p.F, -1):
 		return optimize.FunctionNegativeInfinity, true
-	case !finite(p.F) || !inRange(p.Grad):
+	case !vec.Finite(p.F) || !inRange(p.Grad):
 		return optimize.NotTerminated, false
 	case !r.state.Box.stationary(*p):
 		return optimize.NotTerminated, true
@@ -179,14 +186,14 @@ func (r *run) inspect(p *Point) (status optimize.Status, usable bool) {
 		// A flat spot above the best value: the function is not convex here.
 		return optimize.NotTerminated, false
 	case p.F == r.best.F:
-		r.best, r.news = *p, true
+		r.keep(p)
 	}
-	return optimize.GradientThreshold, true
+	return r.level(p), true
 }
 
 // tell passes a trial to the rule and carries out its judgement.
 func (r *run) tell(t Trial) (optimize.Status, error) {
-	r.audit.watch(r.calls, r.state.Current, t.Point, min(r.scale(), r.origin.F-r.best.F))
+	r.audit.watch(r.state.Calls, r.state.Current, t.Point, min(r.scale(), r.origin.F-r.best.F))
 	outcome := r.rule.Tell(t)
 	if t.F < r.state.Best.F {
 		r.state.Best = t.Point
@@ -218,13 +225,13 @@ func (r *run) retreat(y *Point, fraction float64) *Point {
 // keepPace sends a major iteration if one is due and applies the limits in
 // Options.
 func (r *run) keepPace() optimize.Status {
-	if r.pace.due(r.calls, r.best.F, r.scale(), r.news) {
+	if r.pace.due(r.state.Calls, r.best.F, r.scale(), r.news) {
 		r.report()
 	}
 	switch {
-	case r.pace.stalled(r.calls):
+	case r.pace.stalled(r.state.Calls):
 		return Stalled
-	case r.calls >= r.maxCalls:
+	case r.state.Calls >= r.maxCalls:
 		return CallLimit
 	}
 	return optimize.NotTerminated
@@ -246,7 +253,7 @@ func (r *run) unreported() *Point {
 
 func (r *run) observe(p *Point, o Outcome) {
 	if r.options.Observe != nil {
-		r.options.Observe(Step{Point: *p, Call: r.calls, Best: r.best.F, Kind: o.Kind, Restart: o.Restart})
+		r.options.Observe(Step{Point: *p, Call: r.state.Calls, Best: r.best.F, Kind: o.Kind, Restart: o.Restart})
 	}
 }
 
@@ -273,9 +280,9 @@ func (r *run) oracleError(y *Point, calls int) error {
 		return fmt.Errorf("%w: f = %.3g before the oracle overflowed", ErrUnbounded, r.best.F)
 	}
 	last := fmt.Sprintf("f = %v", y.F)
-	if finite(y.F) && inRange(y.Grad) {
+	if vec.Finite(y.F) && inRange(y.Grad) {
 		last = "a zero subgradient above the best value"
-	} else if finite(y.F) {
+	} else if vec.Finite(y.F) {
 		i := wildest(y.Grad)
 		last = fmt.Sprintf("Grad[%d] = %v", i, y.Grad[i])
 	}

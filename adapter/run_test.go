@@ -209,7 +209,7 @@ func TestObserveSeesEveryCall(t *testing.T) {
 		seen     []float64
 		restarts = map[optimize.Status]bool{}
 	)
-	m := &csgm.Method{}
+	m := &csgm.Method{Store: 2, Tolerance: 1e-17}
 	m.Observe = func(s adapter.Step) {
 		seen, restarts[s.Restart] = append(seen, s.F), true
 		assert.Len(t, seen, s.Call)

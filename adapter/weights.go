@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nonsmooth/nonsmooth/adapter/internal/nnls"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 // weigh returns convex weights for the cuts, whose errors at the centre of the
@@ -19,12 +21,12 @@ import (
 //
 // which comes within √2 of the least gap. Once the weights are scaled to add up
 // to 1 they do not depend on ρ, so it is chosen to balance the rows.
-func weigh(cuts []Point, errs []float64, r region, bytes int) []float64 {
+func weigh(cuts []Point, errs []float64, r cut.Region, bytes int) []float64 {
 	weights := make([]float64, len(cuts))
 	if len(cuts) == 0 {
 		return weights
 	}
-	variables, radius := r.contested(cuts), r.reach(cuts)
+	variables, radius := contested(r, cuts), reach(r, cuts)
 	errRow, sumRow := len(variables), len(variables)+1
 	nearest := floats.MinIdx(errs)
 	rho := math.Hypot(floats.Norm(cuts[nearest].Grad, 2), errs[nearest]/radius)
@@ -33,22 +35,23 @@ func weigh(cuts []Point, errs []float64, r region, bytes int) []float64 {
 		return weights
 	}
 	problem := nnls.Problem{Dense: mat.NewDense(len(cuts), sumRow+1, nil), MaxRank: bytes / (8 * (sumRow + 1))}
-	for k, cut := range cuts {
+	for k, c := range cuts {
 		column := problem.Dense.RawRowView(k)
 		for row, i := range variables {
-			column[row] = cut.Grad[i]
+			column[row] = c.Grad[i]
 		}
 		column[errRow], column[sumRow] = errs[k]/radius, rho
 	}
 	for row, i := range variables {
-		for _, bound := range [2]struct{ sign, room float64 }{{-1, r.below[i]}, {1, r.above[i]}} {
+		below, above := r.Room(i)
+		for _, bound := range [2]struct{ sign, room float64 }{{-1, below}, {1, above}} {
 			if bound.room <= radius {
 				problem.Sparse = append(problem.Sparse, nnls.Pair{{Row: row, Value: bound.sign}, {Row: errRow, Value: bound.room / radius}})
 			}
 		}
 	}
 	copy(weights, problem.Solve())
-	if sum := floats.Sum(weights); sum > 0 && finite(sum) {
+	if sum := floats.Sum(weights); sum > 0 && vec.Finite(sum) {
 		for k := range weights {
 			weights[k] /= sum
 		}
@@ -61,10 +64,11 @@ func weigh(cuts []Point, errs []float64, r region, bytes int) []float64 {
 
 // contested returns the variables along which some cut leads downhill within
 // the region. A bound settles the others, whatever the weights.
-func (r region) contested(cuts []Point) (variables []int) {
-	for i := range r.below {
-		for _, cut := range cuts {
-			if g := cut.Grad[i]; g > 0 && r.below[i] > 0 || g < 0 && r.above[i] > 0 {
+func contested(r cut.Region, cuts []Point) (variables []int) {
+	for i := range r.Centre {
+		below, above := r.Room(i)
+		for _, c := range cuts {
+			if g := c.Grad[i]; g > 0 && below > 0 || g < 0 && above > 0 {
 				variables = append(variables, i)
 				break
 			}
@@ -76,12 +80,13 @@ func (r region) contested(cuts []Point) (variables []int) {
 // reach is the radius for which the weights are chosen: the region's, or the
 // distance to the farthest corner of the box. If neither is finite, only slopes
 // that cancel exactly can prove anything, and any large number will do.
-func (r region) reach(cuts []Point) float64 {
+func reach(r cut.Region, cuts []Point) float64 {
 	corner := 0.0
-	for i, below := range r.below {
-		corner = math.Hypot(corner, max(below, r.above[i]))
+	for i := range r.Centre {
+		below, above := r.Room(i)
+		corner = math.Hypot(corner, max(below, above))
 	}
-	if reach := min(r.radius, corner); reach > 0 && finite(reach) {
+	if reach := min(r.Radius, corner); reach > 0 && vec.Finite(reach) {
 		return reach
 	}
 	return 1e3 * max(1, floats.Norm(cuts[len(cuts)-1].X, 2))

@@ -42,27 +42,34 @@ func (o outcome) callsTo(gap float64) float64 {
 	return math.Inf(1)
 }
 
+// class returns the row of the table in docs/benchmarks.md that p belongs to.
+func class(p problems.Problem) string {
+	switch {
+	case p.Variables != nil:
+		return "fits"
+	case strings.HasPrefix(p.Name, "setcover"):
+		return "set cover"
+	case p.Maximize:
+		return "assignment and Held-Karp"
+	}
+	return "classic"
+}
+
 func TestZeroValueOnRealProblems(t *testing.T) {
-	calls, all, overruns := map[string][]float64{}, []float64{}, []float64{}
+	reached, stopped := map[string][]float64{}, map[string][]float64{}
 	for _, p := range append(corpus.Load(t, 500), problems.Classic()...) {
-		o := solve(t, p, &csgm.Method{}, nil)
+		m := &csgm.Method{}
+		o := solve(t, p, m, nil)
 		assert.False(t, o.Status.Early(), "%s ended with %v", p.Name, o.Status)
 		assert.InDelta(t, 0, p.Gap(o.F), 1e-6, p.Name)
-		group := "classic"
-		if p.Maximize {
-			group = "duals"
-		} else if p.Variables != nil {
-			group = "fits"
-		}
-		calls[group], all = append(calls[group], o.callsTo(1e-6)), append(all, o.callsTo(1e-6))
-		overruns = append(overruns, float64(o.FuncEvaluations)/o.callsTo(1e-6))
+		assert.LessOrEqual(t, m.Proof().Gap, 1e-6*max(1, math.Abs(o.F)), p.Name)
+		reached[class(p)], stopped[class(p)] = append(reached[class(p)], o.callsTo(1e-6)), append(stopped[class(p)], float64(o.FuncEvaluations))
 	}
-	for group, list := range calls {
-		t.Logf("%d %s: %.0f calls to 1e-6", len(list), group, stat.GeometricMean(list, nil))
+	for name, most := range map[string]float64{"classic": 52, "fits": 82, "assignment and Held-Karp": 175, "set cover": 190} {
+		calls := stat.GeometricMean(stopped[name], nil)
+		t.Logf("%d %s: %.0f calls to 1e-6, %.0f to the stop", len(reached[name]), name, stat.GeometricMean(reached[name], nil), calls)
+		assert.Less(t, calls, most, name)
 	}
-	t.Logf("all %d: %.1f calls to 1e-6, and %.2f times that to stop", len(all), stat.GeometricMean(all, nil), stat.GeometricMean(overruns, nil))
-	assert.Less(t, stat.GeometricMean(all, nil), 125.0)
-	assert.Less(t, stat.GeometricMean(overruns, nil), 4.0)
 }
 
 func TestSubgradientsOfRealProblems(t *testing.T) {

@@ -14,6 +14,7 @@ const (
 	// chunkLength is the least share of a vector worth handing to a core.
 	chunkLength = 1 << 15
 	maxChunks   = 64
+	faint       = 0x1p-64
 )
 
 // diagonal is a diagonal B that takes the diagonal of each dilation. A step is

@@ -8,5 +8,7 @@
 // stops by itself, and the result is the best point evaluated. It has converged
 // if err is nil and result.Status.Early() is false.
 //
-// [Paper] and [Sequences] give the method as published.
+// [Paper] and [Sequences] give the method as published, whose step costs a few
+// passes over the variables. Every other setting, the zero value too, is a bundle
+// method grown from it, which needs far fewer calls and ends on a [Proof].
 package csgm

@@ -126,13 +126,18 @@ func TestFiniteDifferencesRun(t *testing.T) {
 func TestBadFieldsAreNamed(t *testing.T) {
 	constant := func(v float64) func(int) float64 { return func(int) float64 { return v } }
 	for want, m := range map[string]*csgm.Method{
-		"Theta = 1 ":           {Sequences: &csgm.Sequences{Theta: 1}},
-		"Theta = NaN":          {Sequences: &csgm.Sequences{Theta: math.NaN()}},
-		"Alpha(0) = 2":         {Sequences: &csgm.Sequences{Alpha: constant(2)}},
-		"Beta(0) = 0":          {Sequences: &csgm.Sequences{Beta: constant(0)}},
-		"Mu(f0) = 79":          {Sequences: &csgm.Sequences{Mu: func(f0 float64) float64 { return f0 - 1 }}},
-		"Metric = 7":           {Metric: 7},
-		"Metric = Dense must ": {Metric: csgm.Dense, Sequences: &csgm.Sequences{}},
+		"Theta = 1 ":                {Sequences: &csgm.Sequences{Theta: 1}},
+		"Theta = NaN":               {Sequences: &csgm.Sequences{Theta: math.NaN()}},
+		"Alpha(0) = 2":              {Sequences: &csgm.Sequences{Alpha: constant(2)}},
+		"Beta(0) = 0":               {Sequences: &csgm.Sequences{Beta: constant(0)}},
+		"Mu(f0) = 79":               {Sequences: &csgm.Sequences{Mu: func(f0 float64) float64 { return f0 - 1 }}},
+		"Tolerance = -1":            {Tolerance: -1},
+		"Tolerance = NaN":           {Tolerance: math.NaN()},
+		"Store = 1":                 {Store: 1},
+		"Store = 5 must be 0":       {Store: 5, Sequences: &csgm.Sequences{}},
+		"Tolerance = 0.1 must be 0": {Tolerance: 0.1, Sequences: &csgm.Sequences{}},
+		"Metric = 7":                {Metric: 7},
+		"Metric = Dense must ":      {Metric: csgm.Dense, Sequences: &csgm.Sequences{}},
 	} {
 		result, err := solve(problems.Shor(), m)
 		require.ErrorIs(t, err, adapter.ErrSetting, want)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
 )
 
 var (
@@ -14,23 +15,26 @@ var (
 	_ optimize.Statuser = (*Method)(nil)
 )
 
-// Method is the conjugate subgradient method. The zero value tunes itself.
+// Method minimises a convex function from its values and subgradients. It calls
+// the oracle once a step, with no line search. The zero value tunes itself.
 //
-// It keeps an iterate x and an aggregate p of recent subgradients, and calls the
-// oracle once a step, with no line search:
+// With Sequences set it is Konnov's method as published, which keeps one
+// aggregate p of recent subgradients, at a cost of O(n) a step:
 //
-//	y = x − λ BBᵀp,   g ∈ ∂f(y),   p ← Nr conv{p, g},
+//	y = x − λp,   g ∈ ∂f(y),   p ← Nr conv{p, g},
 //
-// where Nr is the point of least norm ‖Bᵀ·‖. The step is a descent if
-// f(y) ≤ f(x) − θλ‖Bᵀp‖², and otherwise λ shrinks. The iterate moves to y after
-// a descent, and also whenever f(y) is below a level μ. Two restarts set p to
-// the subgradient at x: a norm restart when p has become short, and a distance
-// restart when x has travelled far since the last restart.
+// where Nr is the point of least norm. [Sequences] has the rules for λ and for
+// the restarts, and the paper's convergence theorem covers that method only.
 //
-// With Sequences set, B = I and the caller prescribes λ, μ and both thresholds,
-// as in the paper. The zero value measures them instead, learns B by dilating
-// space along g − p, and starts a new cycle from the best point whenever the
-// steps vanish. The paper's convergence theorem covers Sequences only.
+// Without them it is a proximal bundle method in a metric learned by space
+// dilation. It keeps a store of cuts, with slopes gⱼ and errors eⱼ at x, and steps to
+//
+//	y = x − tBBᵀΣwⱼgⱼ,   where w ≥ 0, Σwⱼ = 1 minimises ½t‖BᵀΣwⱼgⱼ‖² + Σwⱼeⱼ.
+//
+// It moves to y if f is lower there, adapts t to how much of the promised decrease
+// came, and shrinks B along the turn from the aggregate to the new slope. Merging
+// two cuts for lack of room is its norm restart, and beginning again when stuck
+// its cycle restart. It converges only on a [Proof].
 //
 // I. V. Konnov, "A non-monotone conjugate subgradient type method for
 // minimization of convex functions".
@@ -38,11 +42,22 @@ type Method struct {
 	adapter.Options
 
 	// Metric is the form of B. The default, Auto, chooses by the number of
-	// variables. It must be Auto if Sequences is set.
+	// variables.
 	Metric Metric
 
-	// Sequences, if not nil, selects the published method.
+	// Sequences, if not nil, selects the published method. The other fields, but
+	// for Options, must then be zero.
 	Sequences *Sequences
+
+	// Tolerance is the gap to prove, relative to max(1, |f|), in [0, 1). The
+	// default aims at 1e-9, and accepts 1e-6 once gains have stopped.
+	Tolerance float64
+
+	// Store is the most cuts that a step works with, at least 2. Fewer make a step
+	// cheaper and a run longer. The default is 2n + 30, and 50 from n = 500 on.
+	Store int
+
+	last prover // The rule of the last run.
 }
 
 // Metric is the form of the matrix that the self-tuning method learns.
@@ -52,7 +67,7 @@ const (
 	// Auto is Dense for up to 2048 variables, and Diagonal beyond.
 	Auto Metric = iota
 	// Dense learns any linear change of coordinates and needs the fewest oracle
-	// calls. It takes 8n² bytes, and one pass over them a step.
+	// calls. It takes up to 40n² bytes from n = 500 on, and O(n²) time a step.
 	Dense
 	// Diagonal takes O(n) memory and time a step. It reaches three or four
 	// digits quickly, but can seldom prove more, and then ends as Stalled.
@@ -76,25 +91,66 @@ func (m Metric) String() string {
 
 // Run implements optimize.Method.
 func (m *Method) Run(operation chan<- optimize.Task, result <-chan optimize.Task, tasks []optimize.Task) {
-	m.Drive(&search{method: m}, operation, result, tasks)
+	rule := m.rule(len(tasks[0].X))
+	m.last, _ = rule.(prover)
+	m.Drive(rule, operation, result, tasks)
 }
 
-// parts checks the fields and returns the two things in which the variants of
-// the method differ.
-func (m *Method) parts(n int) (schedule, metric, error) {
+// rule returns the variant that the fields ask for.
+func (m *Method) rule(n int) adapter.Rule {
+	if err := m.check(n); err != nil {
+		return refusal{err: err}
+	}
 	switch {
-	case m.Metric < Auto || m.Metric > Diagonal:
-		return nil, nil, fmt.Errorf("%w: Metric = %d must be Auto, Dense or Diagonal", adapter.ErrSetting, m.Metric)
-	case m.Sequences != nil && m.Metric != Auto:
-		return nil, nil, fmt.Errorf("%w: Metric = %v must be Auto when Sequences is set, since the published method learns no metric", adapter.ErrSetting, m.Metric)
 	case m.Sequences != nil:
 		s, err := newPublished(*m.Sequences)
-		return s, newEuclidean(n), err
+		if err != nil {
+			return refusal{err: err}
+		}
+		return &search{schedule: s, metric: newEuclidean(n)}
 	case m.Metric == Diagonal || m.Metric == Auto && n > autoDenseLimit:
-		return newTuned(diagonalPlan(n)), newDiagonal(n), nil
-	case n > denseLimit:
-		return nil, nil, fmt.Errorf("%w: Metric = Dense needs %.0f GiB of memory for n = %d, and takes n ≤ %d; use Auto or Diagonal",
-			adapter.ErrSetting, 8*float64(n)*float64(n)/(1<<30), n, denseLimit)
+		return &search{schedule: newTuned(diagonalPlan(n)), metric: newDiagonal(n)}
 	}
-	return newTuned(densePlan(n)), newDense(n), nil
+	return bundle.New(n, bundle.Settings{Tolerance: m.Tolerance, Store: m.Store})
 }
+
+func (m *Method) check(n int) error {
+	switch {
+	case m.Metric < Auto || m.Metric > Diagonal:
+		return badField("Metric = %d must be Auto, Dense or Diagonal", m.Metric)
+	case !(0 <= m.Tolerance && m.Tolerance < 1):
+		return badField("Tolerance = %v must lie in [0, 1)", m.Tolerance)
+	case m.Store < 0 || m.Store == 1:
+		return badField("Store = %d must be at least 2, or 0 for the default", m.Store)
+	case m.Sequences != nil:
+		return m.checkPublished()
+	case m.Metric == Dense && n > denseLimit:
+		return badField("Metric = Dense needs %.0f GiB of memory for n = %d, and takes n ≤ %d; use Auto or Diagonal",
+			8*float64(n)*float64(n)/(1<<30), n, denseLimit)
+	}
+	return nil
+}
+
+func (m *Method) checkPublished() error {
+	switch {
+	case m.Metric != Auto:
+		return badField("Metric = %v must be Auto when Sequences is set, since the published method learns no metric", m.Metric)
+	case m.Tolerance != 0:
+		return badField("Tolerance = %v must be 0 when Sequences is set, since the published method proves no gap", m.Tolerance)
+	case m.Store != 0:
+		return badField("Store = %d must be 0 when Sequences is set, since the published method stores no cuts", m.Store)
+	}
+	return nil
+}
+
+func badField(format string, values ...any) error {
+	return fmt.Errorf("%w: %s", adapter.ErrSetting, fmt.Sprintf(format, values...))
+}
+
+// refusal is the rule for fields that are not valid. It ends the run in Init.
+type refusal struct {
+	adapter.Rule
+	err error
+}
+
+func (r refusal) Init(int) error { return r.err }

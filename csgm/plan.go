@@ -42,21 +42,6 @@ type plan struct {
 	needsProof bool
 }
 
-// densePlan is monotone: the metric does the work that freedom to climb would.
-func densePlan(n int) plan {
-	return plan{reach: 0.02, keep: 0.5, idleGain: 1e-9, idleCycles: 1, rates: func(cycle int) rates {
-		slow := float64(int(1) << min(cycle, 4))
-		// B needs about n steps to learn its shape, and h must outlast them.
-		shrink := 1 - 0.1/(1+float64(n)/1000)/slow
-		return rates{
-			theta: 0.2,
-			grow:  1 + 0.1/slow, streak: 1.5, rise: shrink, tie: shrink, far: 1 - 0.3/slow, short: 1,
-			tilt: 0.5, eta: 0.25 / slow, moves: 10,
-			turn: 0.7, dilation: 0.7, linger: 0.6,
-		}
-	}}
-}
-
 // diagonalPlan begins with a nearly monotone cycle that shrinks h quickly, which
 // is the fastest way to three digits. A diagonal cannot follow a narrow valley,
 // so later cycles climb freely, keep p for long, and shorten h only when f has

@@ -47,23 +47,24 @@ func TestRunsRepeatOnAnyNumberOfCores(t *testing.T) {
 	})
 }
 
-func TestStepsDoNotAllocate(t *testing.T) {
+func TestStepsDoNotAllocateOnceTheStoreIsFull(t *testing.T) {
 	eachMetric(t, func(t *testing.T, m *csgm.Method) {
-		_, _, short := runFor(t, 50, 200, m)
-		_, _, long := runFor(t, 850, 200, m)
-		assert.Less(t, long-short, 80, "allocations in 800 more steps")
+		m.Tolerance = 1e-15
+		_, _, short := runFor(t, 250, 100, m)
+		_, _, long := runFor(t, 650, 100, m)
+		assert.Less(t, long-short, 100, "allocations in 400 more steps")
 	})
 }
 
 func TestMemory(t *testing.T) {
-	eachMetric(t, func(t *testing.T, m *csgm.Method) {
-		n, vectors := sizes[m.Metric], 32
-		if m.Metric == csgm.Dense {
-			vectors = n + 64
-		}
-		_, bytes, _ := runFor(t, 30, n, m)
-		assert.Less(t, bytes, 8*n*vectors)
-	})
+	const large = 500
+	if !testing.Short() {
+		_, bytes, _ := runFor(t, 3*large, large, &csgm.Method{Tolerance: 1e-15})
+		assert.Less(t, bytes, 40*large*large)
+	}
+	n := sizes[csgm.Diagonal]
+	_, bytes, _ := runFor(t, 30, n, &csgm.Method{})
+	assert.Less(t, bytes, 8*n*32)
 }
 
 func TestLinksOnlyGonum(t *testing.T) {
@@ -71,6 +72,6 @@ func TestLinksOnlyGonum(t *testing.T) {
 	require.NoError(t, err)
 	for _, path := range strings.Fields(string(list)) {
 		// gonum's graph package brings in the set of integers.
-		assert.Regexp(t, `^(gonum\.org/v1/gonum/|golang\.org/x/sys/cpu$|golang\.org/x/tools/container/intsets$|github\.com/nonsmooth/nonsmooth/(adapter|csgm|baselines))`, path)
+		assert.Regexp(t, `^(gonum\.org/v1/gonum/|golang\.org/x/sys/cpu$|golang\.org/x/tools/container/intsets$|github\.com/nonsmooth/nonsmooth/(adapter|csgm|baselines|internal))`, path)
 	}
 }

@@ -1,9 +1,13 @@
 package csgm
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
 // schedule makes the decisions that the paper leaves to its parameters.
@@ -93,7 +97,6 @@ type step struct {
 
 // search is the loop of every variant, as an adapter.Rule.
 type search struct {
-	method   *Method
 	schedule schedule
 	metric   metric
 	state    *adapter.State
@@ -101,20 +104,27 @@ type search struct {
 	lambda float64
 	pp     float64 // ‖p̃‖²
 	step   step
+	result float64
 }
 
 var _ adapter.Rule = (*search)(nil)
 
-func (s *search) Init(n int) (err error) {
-	s.schedule, s.metric, err = s.method.parts(n)
-	return err
-}
+func (*search) Init(int) error { return nil }
 
 func (s *search) Start(state *adapter.State) {
 	s.state = state
 	s.pp = s.metric.reset(state.Box, state.Current)
 	s.schedule.begin(state, s.pp)
 }
+
+// Conclude is told the result of the run.
+func (s *search) Conclude(result cut.Point, _ int, status optimize.Status) optimize.Status {
+	s.result = result.F
+	return status
+}
+
+// Proof proves nothing, for one aggregate does not say which calls it came from.
+func (s *search) Proof() bundle.Proof { return bundle.Proof{F: s.result, Gap: math.Inf(1)} }
 
 // Propose is the first half of Step 2.
 func (s *search) Propose(y []float64) {

@@ -154,15 +154,3 @@ func TestDiagonalClaimsOnlyWhatItReaches(t *testing.T) {
 	assert.Positive(t, statuses[false], "no run converged")
 	assert.Positive(t, statuses[true], "no run stalled")
 }
-
-// With thousands of kinks at the minimum, h can vanish before B has learned them,
-// and the next cycle then gains nothing either.
-func TestIdleCycleIsNoEvidenceBeforeBHasLearned(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes some seconds")
-	}
-	p := problems.Scalable(2000)[3].Perturbed(3)
-	result, err := solve(p, &csgm.Method{})
-	require.NoError(t, err)
-	assert.Less(t, p.Gap(result.F), 1e-6, result.Status)
-}

@@ -28,21 +28,25 @@ Flags:
 
 // command is a command line that has been checked.
 type command struct {
-	problems []string
-	overview bool // No problem was named.
-	methods  []benchmarks.Method
-	reading  problems.Options
-	calls    int
-	seed     uint64
-	plot     string
-	csv      bool
-	list     bool
+	problems  []string
+	overview  bool // No problem was named.
+	methods   []benchmarks.Method
+	reading   problems.Options
+	calls     int
+	tolerance float64
+	store     int
+	seed      uint64
+	plot      string
+	csv       bool
+	list      bool
 }
 
 func parse(args []string, stderr io.Writer) (*command, error) {
 	c, flags := &command{}, flag.NewFlagSet("compare", flag.ContinueOnError)
 	methods := flags.String("methods", "csgm,lbfgs,bfgs,cg,gradientdescent,neldermead,cmaes", "`names` of methods, separated by commas, or all")
 	flags.IntVar(&c.calls, "calls", 0, "budget of oracle calls for each run (default 100n and at least 20000; 10000 in the overview)")
+	flags.Float64Var(&c.tolerance, "tolerance", 0, "relative `gap` that csgm is to prove (default 1e-9, or 1e-6 once gains stop)")
+	flags.IntVar(&c.store, "store", 0, "most `cuts` that a step of csgm works with, at least 2 (default by the size)")
 	flags.Uint64Var(&c.seed, "seed", 1, "seed that perturbs the built-in starts; 0 leaves the customary ones")
 	flags.StringVar(&c.plot, "plot", "", "write pictures into `dir`")
 	flags.BoolVar(&c.csv, "csv", false, "print CSV, a row for each run")
@@ -60,6 +64,10 @@ func parse(args []string, stderr io.Writer) (*command, error) {
 	switch {
 	case c.calls < 0:
 		return nil, fmt.Errorf("-calls %d must not be negative", c.calls)
+	case !(0 <= c.tolerance && c.tolerance < 1):
+		return nil, fmt.Errorf("-tolerance %v must lie in [0, 1)", c.tolerance)
+	case c.store < 0 || c.store == 1:
+		return nil, fmt.Errorf("-store %d must be at least 2", c.store)
 	case !(0 < c.reading.Quantile && c.reading.Quantile < 1):
 		return nil, fmt.Errorf("-quantile %v must lie between 0 and 1", c.reading.Quantile)
 	}

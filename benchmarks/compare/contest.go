@@ -4,20 +4,17 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/benchmarks"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
 const (
 	// solvedGap is the relative gap at which a problem counts as solved.
 	solvedGap = 1e-6
-	// Beyond fullProofLimit variables a proof from all cuts could take minutes,
-	// so only fewCuts are kept.
-	fullProofLimit, fewCuts = 2048, 200
 	// pathPoints of a run in two variables are drawn.
 	pathPoints = 60
 )
@@ -45,39 +42,43 @@ func (c *command) hold(ctx context.Context, t *contest, bar *progress) {
 		if ctx.Err() != nil {
 			return
 		}
-		e, cuts := entry{proved: math.NaN()}, &adapter.Cuts{}
-		if n := len(t.Start); n > fullProofLimit {
-			cuts.MaxBytes = min(fewCuts*16*n, max(64*n, 256<<20))
-		}
-		settings := benchmarks.Settings{Calls: c.calls, Trace: true, Watch: func(at adapter.Point) {
-			bar.call(t.sense(at.F), t.Maximize)
-			if t.isFile && e.proofErr == nil {
-				e.proofErr = cuts.Record(&optimize.Location{X: at.X, F: at.F, Gradient: at.Grad}, optimize.FuncEvaluation|optimize.GradEvaluation, nil)
-			}
-			if len(at.X) == 2 && len(e.path) < pathPoints {
-				e.path = append(e.path, [2]float64(at.X))
-			}
-		}}
-		if c.overview && c.plot == "" {
-			settings.Gap = solvedGap // The overview shows nothing beyond it.
-		}
-		bar.begin(t.Name + ", " + m.Name)
-		if e.Run = benchmarks.Solve(ctx, t.Problem, m, settings); t.isFile && e.X != nil && e.proofErr == nil {
-			bar.show("proving")
-			e.prove(ctx, cuts, t)
-		}
-		t.entries = append(t.entries, e)
+		t.entries = append(t.entries, c.enter(ctx, t, m, bar))
 	}
 }
 
-func (e *entry) prove(ctx context.Context, cuts *adapter.Cuts, t *contest) {
-	radius := 2 * max(1, floats.Norm(e.X, 2))
-	cert, err := interruptibly(ctx, func() (adapter.Certificate, error) { return cuts.Certify(radius, t.Lower, t.Upper) })
-	if err == nil {
-		e.proved, e.radius = cert.Gap, radius
-	} else if ctx.Err() == nil {
-		e.proofErr = err
+// enter runs one method.
+func (c *command) enter(ctx context.Context, t *contest, m benchmarks.Method, bar *progress) entry {
+	e, w, build := entry{proved: math.NaN()}, newWitness(t), m.New
+	m.New = func(o adapter.Options) optimize.Method {
+		method := build(o)
+		if tuned, ok := method.(*csgm.Method); ok && tuned.Sequences == nil {
+			tuned.Tolerance, tuned.Store, w.tuned = c.tolerance, c.store, tuned
+		}
+		return method
 	}
+	settings := benchmarks.Settings{Calls: c.calls, Trace: true, Watch: func(at adapter.Point) {
+		bar.call(t.sense(at.F), t.Maximize)
+		if t.isFile {
+			w.see(at)
+		}
+		if len(at.X) == 2 && len(e.path) < pathPoints {
+			e.path = append(e.path, [2]float64(at.X))
+		}
+	}}
+	if c.overview && c.plot == "" {
+		settings.Gap = solvedGap // The overview shows nothing beyond it.
+	}
+	bar.begin(t.Name + ", " + m.Name)
+	if e.Run = benchmarks.Solve(ctx, t.Problem, m, settings); t.isFile && e.X != nil {
+		bar.show("proving")
+		proof, err := interruptibly(ctx, func() (csgm.Proof, error) { return w.prove(e.X) })
+		if err == nil && !math.IsInf(proof.Gap, 1) {
+			e.proved, e.radius = proof.Gap, proof.Radius
+		} else if ctx.Err() == nil {
+			e.proofErr = err
+		}
+	}
+	return e
 }
 
 // sense turns a value of the oracle into one of the problem as it was posed.

@@ -6,6 +6,7 @@ import (
 	"image/png"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -45,9 +46,20 @@ func TestFiles(t *testing.T) {
 	stdout, stderr, exit := compare(t, "-methods", "csgm", "lad:"+file(t, "line.csv", "My data\n"+line), "setcover:"+cover)
 	assert.Zero(t, exit)
 	assert.Contains(t, stderr, "line 1 skipped as a title")
-	assert.Regexp(t, `minimum .*\ncsgm +33 +\d+ .*s +MethodConverge +\d\.\de-\d\d +4\.472\n`, stdout)
+	assert.Regexp(t, `minimum .*\ncsgm +33 +\d+ .*s +MethodConverge +\d\.\de-\d\d +2\.236\n`, stdout)
 	assert.Regexp(t, `\n  x +2\n  \(intercept\) +1\n`, stdout)
 	assert.Regexp(t, `maximum .*\ncsgm +3 `, stdout)
+}
+
+func TestToleranceAndStoreReachTheMethod(t *testing.T) {
+	calls := func(flags ...string) int {
+		stdout, _, _ := compare(t, append(flags, "-csv", "-methods", "csgm", "maxquad")...)
+		count, err := strconv.Atoi(strings.Split(strings.Split(stdout, "\n")[1], ",")[5])
+		require.NoError(t, err)
+		return count
+	}
+	assert.Less(t, calls("-tolerance", "1e-2"), calls())
+	assert.Greater(t, calls("-store", "2"), calls())
 }
 
 func TestResponseAndQuantile(t *testing.T) {
@@ -66,6 +78,8 @@ func TestMistakes(t *testing.T) {
 		{[]string{"-nonsense"}, 2, "not defined: -nonsense"},
 		{[]string{"-methods", "csgm,newton"}, 2, `unknown method "newton"`},
 		{[]string{"-quantile", "0", "shor"}, 2, "-quantile 0"},
+		{[]string{"-tolerance", "-1", "shor"}, 2, "-tolerance -1"},
+		{[]string{"-store", "1", "shor"}, 2, "-store 1"},
 		{[]string{"shore"}, 2, `unknown problem "shore"`},
 		{[]string{"shor", "-csv"}, 2, "must come before"},
 		{[]string{"ols:a.csv"}, 2, `unknown kind "ols"`},

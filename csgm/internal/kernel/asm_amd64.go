@@ -6,11 +6,30 @@ import "golang.org/x/sys/cpu"
 
 var vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
-// sweepBlock is Sweep for the four columns at block. It also asks the cache for
-// as many numbers from ahead on.
+// dotFour sets sums[j] = rows[j]·v over n entries.
 //
 //go:noescape
-func sweepBlock(block, ahead *float64, stride, rows int, a, u, grad, w, mapped *float64)
+func dotFour(rows *four, v *float64, n int, sums *[Block]float64)
+
+// riseFour is dotFour that also adds up the absolute values of the terms.
+//
+//go:noescape
+func riseFour(rows *four, v *float64, n int, sums, sizes *[Block]float64)
+
+// addFour adds Σ factors[j]·rows[j] to dst.
+//
+//go:noescape
+func addFour(rows *four, factors *[Block]float64, dst *float64, n int)
+
+// updateFour adds scale·sums[j]·u to rows[j], and then sets sums[j] = rows[j]·v.
+//
+//go:noescape
+func updateFour(rows *four, scale float64, u, v *float64, n int, sums *[Block]float64)
+
+// rotateVector is rotatePlain.
+//
+//go:noescape
+func rotateVector(dst, row, carry *float64, n int, c, s float64)
 
 // measureVector is measurePlain from zero, for n a positive multiple of Block.
 //

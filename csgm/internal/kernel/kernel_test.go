@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -20,15 +21,54 @@ func vectors(count, n int) [][]float64 {
 	return all
 }
 
-func TestSweepMatchesItsTwin(t *testing.T) {
-	for _, rows := range []int{4, 8, 12, 100} {
-		for _, columns := range []int{4, 8, 20} {
-			stride := rows + 3
-			got, want := vectors(6, columns*stride), vectors(6, columns*stride)
-			Sweep(got[0], stride, got[1][:columns], got[2][:rows], got[3][:rows], got[4][:columns], got[5][:rows])
-			sweepPlain(want[0], stride, want[1][:columns], want[2][:rows], want[3][:rows], want[4][:columns], want[5][:rows])
-			// Comparing whole buffers also shows a write out of range.
-			assert.InDeltaSlice(t, slices.Concat(want...), slices.Concat(got...), 1e-11, "%d×%d", rows, columns)
+// rowKernels holds each kernel and its twin. They take the rows and four vectors.
+var rowKernels = map[string][2]func(rows, v [][]float64){
+	"dots": {
+		func(rows, v [][]float64) { Dots(v[0], rows, v[2]) },
+		func(rows, v [][]float64) { dotsPlain(v[0], rows, v[2]) },
+	},
+	"rises": {
+		func(rows, v [][]float64) { Rises(v[0], v[1], rows, v[2]) },
+		func(rows, v [][]float64) { risesPlain(v[0], v[1], rows, v[2]) },
+	},
+	"combine": {
+		func(rows, v [][]float64) { Combine(v[2], rows, v[0]) },
+		func(rows, v [][]float64) { combinePlain(v[2], rows, v[0]) },
+	},
+	"dilate": {
+		func(rows, v [][]float64) { Dilate(v[0], v[1], rows, 1e-3, v[2], v[3]) },
+		func(rows, v [][]float64) { dilatePlain(v[0], v[1], rows, 1e-3, v[2], v[3]) },
+	},
+	"rotate": {
+		func(rows, v [][]float64) {
+			for _, row := range rows {
+				Rotate(v[3], row, v[2], 0.6, 0.8)
+			}
+		},
+		func(rows, v [][]float64) {
+			for _, row := range rows {
+				rotatePlain(v[3], row, v[2], 0.6, 0.8)
+			}
+		},
+	},
+}
+
+func TestRowKernelsMatchTheirTwins(t *testing.T) {
+	for name, pair := range rowKernels {
+		for n := range 30 {
+			for count := range 10 {
+				var results [2][]float64
+				for k, run := range pair {
+					all := vectors(count+4, 32)
+					all[0][count/2] = 0 // A weight to skip.
+					if n%5 == 0 {
+						clear(all[2]) // An axis that no row has a share of.
+					}
+					run(all[4:], [][]float64{all[0], all[1], all[2][:n], all[3][:n]})
+					results[k] = slices.Concat(all...) // Whole buffers also show a write out of range.
+				}
+				assert.InDeltaSlice(t, results[1], results[0], 1e-12, "%s, %d×%d", name, count, n)
+			}
 		}
 	}
 }
@@ -44,18 +84,17 @@ func TestDiagonalPassesMatchTheirTwins(t *testing.T) {
 	}
 }
 
-func BenchmarkSweep(b *testing.B) {
-	for _, n := range []int{100, 1000} {
-		for _, k := range []struct {
-			name  string
-			sweep func(matrix []float64, stride int, a, u, g, mapped, w []float64)
-		}{{"chosen", Sweep}, {"plain", sweepPlain}} {
-			b.Run("n="+strconv.Itoa(n)+"/kernel="+k.name, func(b *testing.B) {
-				matrix, v := vectors(1, n*n)[0], vectors(5, n)
-				for b.Loop() {
-					k.sweep(matrix, n, v[0], v[1], v[2], v[3], v[4])
-				}
-			})
+func BenchmarkRows(b *testing.B) {
+	for _, name := range slices.Sorted(maps.Keys(rowKernels)) {
+		for _, n := range []int{100, 1000} {
+			for k, version := range []string{"chosen", "plain"} {
+				b.Run(name+"/n="+strconv.Itoa(n)+"/kernel="+version, func(b *testing.B) {
+					all := vectors(n+4, n)
+					for b.Loop() {
+						rowKernels[name][k](all[4:], all[:4])
+					}
+				})
+			}
 		}
 	}
 }

@@ -1,0 +1,66 @@
+package bundle
+
+import (
+	"math"
+
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+)
+
+// certificate is a sum of cuts, with where they came from. It is summed from the
+// raw slopes, so it is true whatever chose the weights.
+type certificate struct {
+	cut.Sum
+	blur     float64 // How far merging may have moved the slope.
+	portions []portion
+}
+
+// evidence is a piece as a certificate uses it.
+type evidence struct {
+	slope       []float64
+	err         float64
+	terms, blur float64
+	source      source
+}
+
+func (p *piece) evidence() evidence {
+	return evidence{slope: p.slope, err: max(p.err, p.gap+p.excess), terms: p.terms, blur: p.blur, source: p.source}
+}
+
+func (c *certificate) reset(n int) {
+	c.Reset(n)
+	c.blur, c.portions = 0, c.portions[:0]
+}
+
+func (c *certificate) add(weight float64, e evidence) {
+	if weight > 0 {
+		c.Add(weight, e.slope, e.err, e.terms)
+		c.blur, c.portions = c.blur+weight*e.blur, append(c.portions, portion{e.source, weight})
+	}
+}
+
+func (c *certificate) gap(r cut.Region, doubt float64) float64 {
+	if len(c.portions) == 0 {
+		return math.Inf(1)
+	}
+	return c.Gap(r, doubt) + max(0, doubt)*c.blur*r.Radius
+}
+
+// leastRadius is the radius over which a certificate must hold with its rounding
+// counted. Where a variable is small and its slopes are huge, as with a heavy
+// penalty or Unix times, the rounding in that slope would otherwise be multiplied
+// by the size of the other variables.
+func (c *certificate) leastRadius(x []float64, unit float64) float64 {
+	steepest := 0.0
+	for _, doubt := range c.Doubt {
+		steepest = max(steepest, doubt)
+	}
+	if steepest == 0 {
+		return unit
+	}
+	var weighted, total float64
+	for i, doubt := range c.Doubt {
+		weight := (doubt / steepest) * (doubt / steepest)
+		weighted, total = weighted+weight*max(unit*unit, x[i]*x[i]), total+weight
+	}
+	return math.Sqrt(weighted / total)
+}

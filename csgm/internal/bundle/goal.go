@@ -1,0 +1,77 @@
+package bundle
+
+import (
+	"cmp"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+const (
+	// With no Tolerance a run aims at the first relative gap, and settles for the
+	// second once gains have stopped.
+	defaultAim, defaultLimit = 1e-9, 1e-6
+	// Steps then work towards this share of the second.
+	settledShare = 0.1
+	// Under a loose tolerance a gentle slope would pass for level, so the proof
+	// must hold up to this many times further out.
+	maxWidening = 1e3
+	// No proof is sought within this many times the noise in the values, or within
+	// this share of the terms from which they were summed.
+	noiseMargin, roundingMargin = 4, 1e-15
+)
+
+// goal turns the tolerance into the units of f and x.
+type goal struct {
+	tolerance    float64
+	first, slope float64 // The value at the start, and ‖g‖ there, up to 1.
+
+	aim     float64 // The gap that steps work towards.
+	limit   float64 // The widest gap that counts as converged.
+	settled bool    // Gains have stopped.
+
+	origin []float64
+	unit   float64 // Of x: 1, unless narrow has found it to be less.
+	reach  float64 // max(unit, ‖x‖)
+	radius float64 // Within which the gap must hold.
+}
+
+func (g *goal) begin(x cut.Point) {
+	g.first, g.slope = x.F, min(1, floats.Norm(x.Grad, 2))
+	g.origin, g.unit = append([]float64(nil), x.X...), 1
+	g.update(x, 0)
+}
+
+// update follows the iterate, given the relative noise in the values.
+//
+// Tolerances are relative to max(1, |f|), or to the decrease so far if that is
+// less, so that scaling f or adding a constant changes nothing. The other terms
+// keep the scale above rounding and above zero.
+func (g *goal) update(x cut.Point, noise float64) {
+	size, terms := math.Abs(x.F), x.Magnitude()
+	scale := min(max(1, size), max(g.first-x.F, 1e-3*size, 1e-6*terms, 1e-12*g.slope))
+	tolerance := cmp.Or(g.tolerance, defaultLimit)
+	g.limit = min(tolerance*max(1, size), max(tolerance, defaultLimit)*scale)
+
+	floor := max(noiseMargin*noise*size, min(roundingMargin*terms, settledShare*defaultLimit*scale))
+	if g.settled {
+		floor = max(floor, settledShare*defaultLimit*scale)
+	}
+	g.aim = min(max(cmp.Or(g.tolerance, defaultAim)*scale, floor), g.limit)
+	g.reach = max(g.unit, math.Sqrt(floats.Dot(x.X, x.X)))
+	g.radius = g.reach * max(1, min(g.aim/max(defaultAim*scale, floor), maxWidening))
+}
+
+// narrow is for a run that is stuck. If f has come down over a way far shorter
+// than 1, the variables are in tiny units, and the radius should be too.
+func (g *goal) narrow(x cut.Point) {
+	if g.first-x.F > 1e-3*math.Abs(x.F) {
+		g.radius /= g.reach
+		g.unit = min(1, 1e3*floats.Distance(x.X, g.origin, 2))
+		g.reach = max(g.unit, vec.Norm(x.X))
+		g.radius *= g.reach
+	}
+}

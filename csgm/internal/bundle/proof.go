@@ -1,0 +1,89 @@
+package bundle
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+// Proof is what a run has shown about its result, as in csgm.Proof.
+type Proof struct {
+	F, Gap, Radius float64
+	Calls          []int
+	Weights        []float64
+}
+
+// ending is how a run ended.
+type ending struct {
+	result cut.Point
+	call   int
+	// settled is set once the prover's certificate is final, and is about result.
+	settled     bool
+	gap, radius float64
+
+	level cut.Point // Where the subgradient was zero, if anywhere.
+}
+
+// Level is told of a call whose subgradient is zero, or blocked by the box.
+func (s *Solver) Level(p cut.Point, call int, box adapter.Box) {
+	s.ending.level = cut.Point{X: append([]float64(nil), p.X...), F: p.F}
+	s.prover.box = box
+	s.prover.best.reset(len(p.X))
+	s.prover.best.add(1, evidence{slope: p.Grad, terms: p.Magnitude(), source: source(call)})
+}
+
+// Conclude is told the result of the run, and returns the status that it deserves.
+func (s *Solver) Conclude(result cut.Point, call int, status optimize.Status) optimize.Status {
+	e := &s.ending
+	e.result, e.call, e.gap, e.radius = result, call, math.Inf(1), max(1, vec.Norm(result.X))
+	switch {
+	case !vec.Finite(result.F):
+		e.settled = true
+	case e.level.X != nil:
+		s.settle(e.level)
+	case status == optimize.MethodConverge:
+		e.radius = s.goal.radius * max(1, vec.Norm(result.X)/s.goal.reach)
+		s.settle(s.x)
+		limit := s.goal.limit * min(1, max(1, math.Abs(result.F))/max(1, math.Abs(s.x.F)))
+		least := s.prover.best.leastRadius(result.X, s.goal.unit) * cut.Likely
+		for e.gap > limit && e.radius > least {
+			e.radius = max(least, e.radius/2)
+			e.gap = s.prover.best.gap(s.prover.region(result.X, e.radius), cut.Worst)
+		}
+		if !(e.gap <= limit) {
+			return adapter.Stalled
+		}
+	case s.model == nil:
+		e.settled = true
+	}
+	return status
+}
+
+// settle refers the certificate, which is about the point from, to the result.
+func (s *Solver) settle(from cut.Point) {
+	e, c := &s.ending, &s.prover.best
+	c.Move(from, e.result)
+	c.Error = math.Abs(c.Error)
+	e.settled, e.gap = true, c.gap(s.prover.region(e.result.X, e.radius), cut.Worst)
+}
+
+// Proof returns the proof of the run. If the run ended without one, the first
+// call searches the cuts for the best there is.
+func (s *Solver) Proof() Proof {
+	e := &s.ending
+	if !e.settled {
+		s.prover.search(s.x, e.radius, 0, true)
+		s.settle(s.x)
+	}
+	proof := Proof{F: e.result.F, Gap: e.gap, Radius: e.radius}
+	if vec.Finite(e.gap) {
+		proof.Calls, proof.Weights = s.store.lineage.expand(s.prover.best.portions)
+		floats.Scale(1/floats.Sum(proof.Weights), proof.Weights)
+	}
+	return proof
+}

@@ -1,0 +1,157 @@
+package bundle
+
+import (
+	"math"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+const (
+	// A search leaves out the cuts whose errors are this many times the gap it wants.
+	uselessError = 100
+	// From one round to the next t grows at most by searchRamp, and to searchOvershoot
+	// times the value that would be best if the weights stayed.
+	searchRounds, searchRamp, searchOvershoot = 8, 100, 4
+	// A round ends after this many passes in a row that gain less than a hundredth.
+	searchPatience = 10
+)
+
+// prover keeps the latest certificate, and searches for better ones.
+type prover struct {
+	store       *store
+	model       *dense
+	box         adapter.Box
+	best, other certificate
+
+	master   *master.Problem
+	cuts     []master.Cut // First one for each of evidence, then the bounds.
+	evidence []evidence
+	values   []float64
+}
+
+func (p *prover) region(x []float64, radius float64) cut.Region {
+	return cut.Region{Centre: x, Radius: radius, Lower: p.box.Lower, Upper: p.box.Upper}
+}
+
+// adopt makes the certificate from the weights of the last step.
+func (p *prover) adopt() {
+	p.best.reset(p.store.n)
+	for _, piece := range p.store.pieces {
+		p.best.add(piece.Weight, piece.evidence())
+	}
+}
+
+// holds reports whether the certificate shows a gap within the radius if rounding
+// is kind, and the limit within its least radius if it is not.
+func (p *prover) holds(x cut.Point, g *goal, gap float64) bool {
+	c := &p.best
+	if !(c.gap(p.region(x.X, g.radius), cut.Best) <= gap) {
+		return false
+	}
+	least := c.leastRadius(x.X, g.unit)
+	return c.gap(p.region(x.X, least), cut.Likely) <= g.limit && c.gap(p.region(x.X, least*cut.Likely), cut.Worst) <= g.limit
+}
+
+// search looks for weights that prove the gap want or, if that is 0, the least gap.
+// It uses no metric, which would hide the parts of the aggregate along which it
+// has shrunk. It returns the multiplications that it took.
+//
+// Weights that minimise ½t‖p‖² + e also minimise R‖p‖ + e if t = R/‖p‖. Smaller t
+// come first, for they are cheap to solve and soon show a search to be hopeless.
+func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (work int) {
+	p.adopt()
+	region := p.region(x.X, radius)
+	best := p.best.gap(region, cut.Best)
+	if !vec.Finite(best) {
+		p.model.recover()
+		p.adopt()
+		best = p.best.gap(region, cut.Best)
+	}
+	if !vec.Finite(best) || best == 0 {
+		return 0
+	}
+	useful := best
+	if want > 0 {
+		useful = uselessError * want
+	}
+	p.gather(x, region, useful, withArchive)
+	m := p.master
+	t := radius * radius / best * 1e-2
+	if want > 0 {
+		t = max(t, 1e-8*radius*radius/want)
+	}
+	for range searchRounds {
+		p.solve(t, radius, want)
+		p.other.reset(p.store.n)
+		for k, e := range p.evidence {
+			p.other.add(p.cuts[k].Weight, e)
+		}
+		if gap := p.other.gap(region, cut.Best); gap < best {
+			p.best, p.other, best = p.other, p.best, gap
+		}
+		hopeless := want > 0 && t*m.Square/2+m.Error > 2*want*max(1, t*want/radius/radius)
+		next := min(searchRamp*t, searchOvershoot*radius/math.Sqrt(m.Square))
+		if best <= want || hopeless || !(next > 2*t) {
+			break
+		}
+		t = next
+	}
+	return m.Work
+}
+
+// solve stops early once the weights are good enough, or no longer improve.
+func (p *prover) solve(t, radius, want float64) {
+	m := p.master
+	mark, idle := math.Inf(1), 0
+	for m.Start(t); m.Improve(t) && m.Error+radius*math.Sqrt(m.Square) > want/2; {
+		if value := t*m.Square/2 + m.Error; value < 0.99*mark {
+			mark, idle = value, 0
+		} else if idle++; idle > searchPatience {
+			return
+		}
+	}
+}
+
+// gather sets up the search, from the weights of the last step. It leaves out the
+// cuts whose errors are too large to be useful.
+func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArchive bool) {
+	if p.master == nil {
+		p.master = master.New(p.store.n)
+	}
+	p.master.Work = 0
+	p.evidence, p.cuts = p.evidence[:0], p.cuts[:0]
+	for _, piece := range p.store.pieces {
+		if e := piece.evidence(); piece.Weight > 0 || e.err < useful {
+			p.evidence = append(p.evidence, e)
+			p.cuts = append(p.cuts, master.Cut{Image: e.slope, Sign: 1, Piece: true, Error: e.err, Weight: piece.Weight})
+		}
+	}
+	if a := &p.store.archive; withArchive {
+		p.values = vec.Sized(p.values, 2*a.count)
+		products, spreads := p.values[:a.count], p.values[a.count:]
+		kernel.Rises(products, spreads, a.slopes[:a.count], x.X)
+		for k, r := range a.records[:a.count] {
+			if err := math.Abs(x.F - r.intercept - products[k]); err < useful {
+				p.evidence = append(p.evidence, evidence{slope: a.slopes[k], err: err, terms: r.terms + math.Abs(x.F) + spreads[k], source: source(r.call)})
+				p.cuts = append(p.cuts, master.Cut{Image: a.slopes[k], Sign: 1, Piece: true, Error: err})
+			}
+		}
+	}
+	for i := range region.Lower {
+		below, above := region.Room(i)
+		for _, side := range [2]struct{ sign, room float64 }{{-1, below}, {1, above}} {
+			if side.room < region.Radius {
+				c := master.Cut{Axis: i, Sign: side.sign, Error: side.room}
+				if b := &p.model.bounds[i]; b.Sign == side.sign {
+					c.Weight = b.Weight
+				}
+				p.cuts = append(p.cuts, c)
+			}
+		}
+	}
+	p.master.Load(p.cuts)
+}

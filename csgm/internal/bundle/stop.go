@@ -1,0 +1,185 @@
+package bundle
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+const (
+	// A promise below the aim makes t this much longer, at most maxStretches times.
+	stretchFactor, maxStretches = 4, 12
+	// A step whose promise owes less than this share of the aim to the slope, and
+	// the rest to errors, may have been cut short by t.
+	slopeShare = 0.01
+	// The last call before a claim promises this many times the aim.
+	farPromise = 100
+)
+
+// verdict is what follows a call.
+type verdict int
+
+const (
+	undecided verdict = iota
+	proved
+	begunAgain
+	stalled
+)
+
+// purpose is what a call is for. A proof is put to two tests before it is claimed.
+type purpose int
+
+const (
+	descend purpose = iota
+	checkMidway
+	checkFarAway
+)
+
+// decide prepares the next call, unless the run is over.
+func (s *Solver) decide(st *step) verdict {
+	s.goal.update(s.x, s.store.noise)
+	s.watch.note(s.state.Calls, s.x.F, s.goal.aim)
+	s.goal.settled = s.watch.settled()
+	if check := s.purpose; check != descend {
+		s.purpose = descend
+		switch {
+		case !s.survives(check, st):
+			if s.resume(check, st) {
+				return undecided
+			}
+		case check == checkMidway:
+			return s.lookFarAway()
+		default:
+			return proved
+		}
+	}
+	certified := s.stretch()
+	stuck := s.watch.stuck() || !s.model.usable()
+	if stuck {
+		s.goal.narrow(s.x)
+	}
+	switch {
+	case s.seekProof(certified, stuck):
+		return s.lookMidway()
+	case stuck:
+		return s.cycle()
+	}
+	return undecided
+}
+
+// survives reports whether the proof still stands after a check.
+func (s *Solver) survives(check purpose, st *step) bool {
+	bent := check == checkMidway && st.clash > s.goal.aim
+	return !(st.gain > s.goal.aim) && !bent && s.holds(s.goal.limit)
+}
+
+// resume plans a step after a failed check, and reports whether it is usable.
+func (s *Solver) resume(check purpose, st *step) bool {
+	if check == checkFarAway && st.gain > s.goal.aim {
+		s.stride.t = s.farT
+	}
+	s.model.plan(s.x, s.stride.t)
+	return s.model.usable()
+}
+
+// stretch plans the next step. A promise below the aim is either a proof or a
+// sign that t is too short, so it lengthens t until one of the two shows. It
+// reports whether it has left a certificate.
+func (s *Solver) stretch() (certified bool) {
+	m, aim := s.model, s.goal.aim
+	m.aim = aim
+	m.plan(s.x, s.stride.t)
+	for k := 0; m.promise <= aim && m.usable(); k++ {
+		s.prover.adopt()
+		if s.holds(aim) || m.gain > slopeShare*aim {
+			return true
+		}
+		if k == maxStretches { // No t helps, so the aggregate is lost in rounding.
+			m.loosen()
+			s.stride.t, s.watch.searchAt = s.stride.t/(stretchFactor*stretchFactor), 0
+			m.plan(s.x, s.stride.t)
+			return true
+		}
+		s.stride.t *= stretchFactor
+		m.plan(s.x, s.stride.t)
+		certified = true
+	}
+	return certified
+}
+
+func (s *Solver) holds(gap float64) bool { return s.prover.holds(s.x, &s.goal, gap) }
+
+// seekProof reports whether there is a proof, and searches for one if that is due.
+func (s *Solver) seekProof(certified, stuck bool) bool {
+	enough := s.goal.aim
+	if stuck || s.goal.settled {
+		enough = s.goal.limit
+	}
+	switch w := &s.watch; {
+	case certified && s.holds(enough):
+		return true
+	case stuck:
+		s.prover.search(s.x, s.goal.radius, 0, true)
+	case w.consultDue():
+		w.consulted(s.prover.search(s.x, s.goal.radius, enough, true))
+	case certified && w.searchDue():
+		s.prover.search(s.x, s.goal.radius, enough, false)
+	default:
+		return false
+	}
+	return s.holds(enough)
+}
+
+// lookMidway tests convexity where the proof leans on it most: f must be straight
+// between x and the point of a cut that is tight at both.
+func (s *Solver) lookMidway() verdict {
+	var far *piece
+	most := 0.0
+	for _, p := range s.store.pieces {
+		if p.Weight > 0 {
+			if lean := p.Weight * vec.SquaredDistance(p.at, s.x.X); lean > most {
+				far, most = p, lean
+			}
+		}
+	}
+	if far == nil {
+		return s.lookFarAway()
+	}
+	floats.AddTo(s.model.y, s.x.X, far.at)
+	floats.Scale(0.5, s.model.y)
+	s.purpose = checkMidway
+	return undecided
+}
+
+// lookFarAway tries one long step, in case a valley that looks level within the
+// radius goes on falling beyond it.
+func (s *Solver) lookFarAway() verdict {
+	m, want, t := s.model, farPromise*s.goal.aim, s.stride.t
+	for range 8 { // Sixteen digits.
+		if t *= 100; m.stillPromises(t, want) {
+			s.farT = t * min(1, want/(t*m.master.Square))
+			if m.plan(s.x, s.farT); !(vec.Norm(m.y) < runaway) {
+				break
+			}
+			s.purpose = checkFarAway
+			return undecided
+		}
+	}
+	return proved
+}
+
+// cycle begins again at x, unless that has stopped gaining anything.
+func (s *Solver) cycle() verdict {
+	if !s.watch.cycle(s.x.F, s.goal.limit) {
+		return stalled
+	}
+	s.begin()
+	slope := vec.Norm(s.x.Grad)
+	s.stride = stride{t: max(math.Abs(s.x.F), s.goal.aim) / slope / slope}
+	if s.stretch(); !s.model.usable() {
+		return stalled
+	}
+	return begunAgain
+}

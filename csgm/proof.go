@@ -1,0 +1,43 @@
+package csgm
+
+import (
+	"math"
+
+	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+)
+
+// Proof is what a run has shown about its result: if f is convex, no feasible
+// point within Radius of result.X has a value below F − Gap.
+//
+// To check it, take the point yₖ, value fₖ and subgradient gₖ of each of the Calls,
+// as Options.Observe reports them, and form
+//
+//	p = Σ wₖgₖ,   e = F − Σ wₖ(fₖ + ⟨gₖ, X − yₖ⟩).
+//
+// Then f(z) ≥ F − e + ⟨p, z − X⟩ for every z. Gap is e, plus the largest
+// ⟨p, X − z⟩ within the radius and the bounds, plus an allowance for rounding.
+//
+// For a Lagrangian dual, the same weights on the subproblem's solutions at those
+// calls give a primal solution, of which p is the residual.
+type Proof struct {
+	// F is the value of the result. Gap is +Inf if nothing is proved. Radius is
+	// usually max(1, ‖X‖): it is more under a loose Tolerance, and less where
+	// slopes are so steep that their rounding would fill the gap.
+	F, Gap, Radius float64
+	// Calls are oracle calls, counted from 1, in order. Their Weights are positive
+	// and add up to 1.
+	Calls   []int
+	Weights []float64
+}
+
+type prover interface{ Proof() bundle.Proof }
+
+// Proof returns the proof of the last run, however it ended. After a run that did
+// not converge, the first call searches the cuts for the best proof there is,
+// which can take as long as the run did. The published method proves nothing.
+func (m *Method) Proof() Proof {
+	if m.last == nil {
+		return Proof{F: math.Inf(1), Gap: math.Inf(1)}
+	}
+	return Proof(m.last.Proof())
+}

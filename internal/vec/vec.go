@@ -1,0 +1,31 @@
+// Package vec holds the small helpers on numbers and vectors that gonum lacks.
+package vec
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Finite reports whether v is neither infinite nor NaN.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// Norm is floats.Norm at the speed of a dot product, where that is safe.
+func Norm(v []float64) float64 {
+	if square := floats.Dot(v, v); square > 1e-290 && Finite(square) {
+		return math.Sqrt(square)
+	}
+	return floats.Norm(v, 2)
+}
+
+// SquaredDistance returns ‖a − b‖².
+func SquaredDistance(a, b []float64) (sum float64) {
+	for i, v := range b[:len(a)] {
+		sum += (a[i] - v) * (a[i] - v)
+	}
+	return sum
+}
+
+// Sized returns a slice of length n in the memory of v, if that is large enough.
+func Sized(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
