@@ -45,12 +45,12 @@ type audit struct {
 }
 
 // watch keeps y if its cut passes well above the value at x.
-func (a *audit) watch(call int, x, y Point, scale float64) {
+func (a *audit) watch(call int, x, y Point, slack float64) {
 	if len(x.X) > watchAll && call%watchEvery != 0 {
 		return
 	}
 	predicted := rise(y, x.X)
-	if predicted-(x.F-y.F) <= 0.1*math.Abs(predicted)+probeGain*scale {
+	if predicted-(x.F-y.F) <= 0.1*math.Abs(predicted)+slack {
 		return
 	}
 	a.suspect.assign(y)
@@ -64,7 +64,7 @@ func (r *run) review(status optimize.Status) (optimize.Status, error) {
 	if r.link.closed || status == optimize.FunctionNegativeInfinity || status == CallLimit {
 		return status, nil
 	}
-	claimed := r.best.F - probeGain*r.scale()
+	claimed := r.best.F - probeGain*r.scale() - r.declared()
 	if err := r.probeAround(); err != nil {
 		return optimize.Failure, err
 	}
@@ -150,8 +150,10 @@ func (r *run) probeAround() error {
 func (r *run) probe(base Point, step []float64) (p Point, usable bool) {
 	y := r.pool.spare(base, r.best, r.state.Current)
 	floats.AddTo(y.X, base.X, step)
-	r.state.Box.Clip(y.X)
-	if !inRange(y.X) || !r.call(y) {
+	if !inRange(y.X) {
+		return Point{}, false
+	}
+	if _, err := r.confine(y.X); err != nil || !r.call(y) {
 		return Point{}, false
 	}
 	r.observe(y, Outcome{Kind: Probe})
@@ -166,15 +168,16 @@ func (r *run) examine(base Point, step []float64) error {
 	if !usable {
 		return nil
 	}
-	long := excess(base, end)
+	long := r.excess(base, end)
 	if long == 0 {
 		return nil
 	}
-	short := floats.ScaleTo(make([]float64, len(step)), 1.0/probeShorten, step)
+	short := floats.SubTo(make([]float64, len(step)), end.X, base.X)
+	floats.Scale(1.0/probeShorten, short)
 	if end, usable = r.probe(base, short); !usable {
 		return nil
 	}
-	if ratio := probeShorten * excess(base, end) / long; !(0.7 < ratio && ratio < 4) {
+	if ratio := probeShorten * r.excess(base, end) / long; !(0.7 < ratio && ratio < 4) {
 		return nil
 	}
 	err := fmt.Errorf("%w: over a short step Func changed by %.3g where Grad predicts %.3g; check that Grad is the (sub)gradient of Func, in sign, scale and every component",
@@ -198,7 +201,7 @@ func (r *run) grows(base Point, step []float64) bool {
 		for range 2 {
 			if end, usable := r.probe(base, step); usable {
 				clash := cut.Compare(cut.Point(base), cut.Point(end))
-				clash.Over, clash.Value = math.Abs(excess(base, end)), max(clash.Value, r.scale())
+				clash.Over, clash.Value = math.Abs(r.excess(base, end)), max(clash.Value, r.scale())
 				if clash.Within(max(variation, math.Abs(end.F-base.F))).Grade() == cut.Gross {
 					return true
 				}
@@ -211,7 +214,7 @@ func (r *run) grows(base Point, step []float64) bool {
 
 // excess returns how far the change in value from a to b lies outside what
 // their subgradients predict, or 0 if it is within tolerance.
-func excess(a, b Point) float64 {
+func (r *run) excess(a, b Point) float64 {
 	change := b.F - a.F
 	if change == 0 { // The step is too short for the oracle's precision.
 		return 0
@@ -222,7 +225,7 @@ func excess(a, b Point) float64 {
 	for i, g := range a.Grad {
 		size = math.Hypot(size, g*(b.X[i]-a.X[i]))
 	}
-	if math.Abs(over) <= probeExcess*size || (cut.Clash{Over: math.Abs(over), Terms: cut.Point(a).Magnitude() + cut.Point(b).Magnitude()}).Grade() == cut.Sound {
+	if math.Abs(over) <= probeExcess*size+r.declared() || (cut.Clash{Over: math.Abs(over), Terms: cut.Point(a).Magnitude() + cut.Point(b).Magnitude()}).Grade() == cut.Sound {
 		return 0
 	}
 	return over

@@ -95,7 +95,9 @@ func (c *Cuts) prove(r cut.Region, excess []float64) Certificate {
 	cert := Certificate{X: slices.Clone(c.best.X), F: c.best.F, Gap: math.Inf(1)}
 	cuts := c.all()
 	errs, terms, costs := make([]float64, len(cuts)), make([]float64, len(cuts)), make([]float64, len(cuts))
+	slopes := make([][]float64, len(cuts))
 	for k, p := range cuts {
+		slopes[k] = p.Grad
 		change, spread := cut.Point(p).Rise(cert.X)
 		below := cert.F - p.F - change
 		if errs[k], terms[k] = math.Abs(below), cut.Point(p).Magnitude()+spread; excess != nil {
@@ -105,7 +107,7 @@ func (c *Cuts) prove(r cut.Region, excess []float64) Certificate {
 	}
 	var sum cut.Sum
 	sum.Reset(c.n)
-	for k, w := range weigh(cuts, costs, r, max(c.MaxBytes, defaultCutBytes)) {
+	for k, w := range cut.Weigh(slopes, costs, len(cuts), r, max(c.MaxBytes, defaultCutBytes)) {
 		if w > 0 {
 			cert.Points, cert.Weights = append(cert.Points, slices.Clone(cuts[k].X)), append(cert.Weights, w)
 			sum.Add(w, cuts[k].Grad, errs[k], terms[k])

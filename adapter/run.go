@@ -36,9 +36,8 @@ type run struct {
 	origin   Point // The start, without its subgradient.
 	// best is the result. Unlike state.Best it may have a NaN subgradient, as
 	// x/‖x‖ is at the minimum of ‖x‖.
-	best     Point
-	bestCall int
-	news     bool // Minimize has not seen best.
+	best Point
+	news bool // Minimize has not seen best.
 }
 
 func newRun(o *Options, rule Rule, l *link, x0 []float64) *run {
@@ -88,6 +87,11 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 	if !inRange(r.origin.X) {
 		i := wildest(r.origin.X)
 		return optimize.Failure, fmt.Errorf("%w: the start has x[%d] = %v, must have a norm below 1e154", ErrSetting, i, r.origin.X[i])
+	}
+	if moved, err := r.confine(r.origin.X); err != nil {
+		return optimize.Failure, err
+	} else if moved {
+		missing = fullCall
 	}
 	p := r.spare()
 	p.F = initial.F
@@ -171,7 +175,7 @@ func (r *run) call(p *Point) bool {
 }
 
 // keep makes the latest call the result.
-func (r *run) keep(p *Point) { r.best, r.bestCall, r.news = *p, r.state.Calls, true }
+func (r *run) keep(p *Point) { r.best, r.news = *p, true }
 
 // inspect reports whether an answer is usable, and whether it ends the run.
 func (r *run) inspect(p *Point) (status optimize.Status, usable bool) {
@@ -182,7 +186,7 @@ func (r *run) inspect(p *Point) (status optimize.Status, usable bool) {
 		return optimize.NotTerminated, false
 	case !r.state.Box.stationary(*p):
 		return optimize.NotTerminated, true
-	case p.F > r.best.F+1e-12*r.scale():
+	case p.F > r.best.F+1e-12*r.scale()+r.declared():
 		// A flat spot above the best value: the function is not convex here.
 		return optimize.NotTerminated, false
 	case p.F == r.best.F:
@@ -193,7 +197,7 @@ func (r *run) inspect(p *Point) (status optimize.Status, usable bool) {
 
 // tell passes a trial to the rule and carries out its judgement.
 func (r *run) tell(t Trial) (optimize.Status, error) {
-	r.audit.watch(r.state.Calls, r.state.Current, t.Point, min(r.scale(), r.origin.F-r.best.F))
+	r.audit.watch(r.state.Calls, r.state.Current, t.Point, probeGain*min(r.scale(), r.origin.F-r.best.F)+r.declared())
 	outcome := r.rule.Tell(t)
 	if t.F < r.state.Best.F {
 		r.state.Best = t.Point

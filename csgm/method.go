@@ -8,6 +8,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 var (
@@ -53,11 +54,48 @@ type Method struct {
 	// default aims at 1e-9, and accepts 1e-6 once gains have stopped.
 	Tolerance float64
 
+	// OracleError is how far a value or a cut may be off, either way, in the units
+	// of f: the gap to which a subproblem is solved, say. A run then converges once
+	// the gap is within four times it, if Tolerance asks for less.
+	OracleError float64
+
 	// Store is the most cuts that a step works with, at least 2. Fewer make a step
 	// cheaper and a run longer. The default is 2n + 30, and 50 from n = 500 on.
 	Store int
 
-	last prover // The rule of the last run.
+	// Reuse is what a run takes over from the last one of this Method.
+	Reuse Reuse
+
+	// Constraints hold, beside the bounds, at every point where the objective is
+	// called, to 1e-9 of the size of their terms. A start outside is projected.
+	Constraints []Constraint
+
+	last  prover  // The rule of the last run,
+	owner *Method // and who made it, so that a copy does not take over its state.
+}
+
+// Reuse is what a run takes over from the last. One in another number of variables
+// starts afresh whatever it says.
+type Reuse int
+
+const (
+	// ReuseNothing starts afresh.
+	ReuseNothing Reuse = iota
+	// ReuseShape is for a function that has changed a little. It keeps the metric.
+	ReuseShape
+	// ReuseCuts is for the same function, from any start and within any bounds and
+	// constraints. It keeps the cuts too, and drops them as soon as a new value
+	// contradicts one. It cannot notice that f has become lower only where the new
+	// run does not look, and its proof is then one about the old function.
+	ReuseCuts
+)
+
+// String returns the name of the constant.
+func (r Reuse) String() string {
+	if r < ReuseNothing || r > ReuseCuts {
+		return "Reuse(" + strconv.Itoa(int(r)) + ")"
+	}
+	return [...]string{"ReuseNothing", "ReuseShape", "ReuseCuts"}[r]
 }
 
 // Metric is the form of the matrix that the self-tuning method learns.
@@ -93,6 +131,7 @@ func (m Metric) String() string {
 func (m *Method) Run(operation chan<- optimize.Task, result <-chan optimize.Task, tasks []optimize.Task) {
 	rule := m.rule(len(tasks[0].X))
 	m.last, _ = rule.(prover)
+	m.owner = m
 	m.Drive(rule, operation, result, tasks)
 }
 
@@ -111,7 +150,15 @@ func (m *Method) rule(n int) adapter.Rule {
 	case m.Metric == Diagonal || m.Metric == Auto && n > autoDenseLimit:
 		return &search{schedule: newTuned(diagonalPlan(n)), metric: newDiagonal(n)}
 	}
-	return bundle.New(n, bundle.Settings{Tolerance: m.Tolerance, Store: m.Store})
+	set, err := feasibleSet(m.Constraints, n)
+	if err != nil {
+		return refusal{err: err}
+	}
+	solver := bundle.New(set, bundle.Settings{Tolerance: m.Tolerance, OracleError: m.OracleError, Store: m.Store})
+	if last, ok := m.last.(*bundle.Solver); ok && m.owner == m && m.Reuse != ReuseNothing {
+		solver.Inherit(last, m.Reuse == ReuseCuts)
+	}
+	return solver
 }
 
 func (m *Method) check(n int) error {
@@ -120,6 +167,10 @@ func (m *Method) check(n int) error {
 		return badField("Metric = %d must be Auto, Dense or Diagonal", m.Metric)
 	case !(0 <= m.Tolerance && m.Tolerance < 1):
 		return badField("Tolerance = %v must lie in [0, 1)", m.Tolerance)
+	case !(m.OracleError >= 0 && vec.Finite(m.OracleError)):
+		return badField("OracleError = %v must be finite and not negative", m.OracleError)
+	case m.Reuse < ReuseNothing || m.Reuse > ReuseCuts:
+		return badField("Reuse = %d must be ReuseNothing, ReuseShape or ReuseCuts", m.Reuse)
 	case m.Store < 0 || m.Store == 1:
 		return badField("Store = %d must be at least 2, or 0 for the default", m.Store)
 	case m.Sequences != nil:
@@ -137,6 +188,12 @@ func (m *Method) checkPublished() error {
 		return badField("Metric = %v must be Auto when Sequences is set, since the published method learns no metric", m.Metric)
 	case m.Tolerance != 0:
 		return badField("Tolerance = %v must be 0 when Sequences is set, since the published method proves no gap", m.Tolerance)
+	case m.OracleError != 0:
+		return badField("OracleError = %v must be 0 when Sequences is set, since the published method takes the oracle as exact", m.OracleError)
+	case m.Reuse != ReuseNothing:
+		return badField("Reuse = %v must be ReuseNothing when Sequences is set, since the published method learns nothing", m.Reuse)
+	case len(m.Constraints) > 0:
+		return badField("Constraints has length %d, must be empty when Sequences is set, since the published method takes only bounds", len(m.Constraints))
 	case m.Store != 0:
 		return badField("Store = %d must be 0 when Sequences is set, since the published method stores no cuts", m.Store)
 	}

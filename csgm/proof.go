@@ -15,7 +15,9 @@ import (
 //	p = Σ wₖgₖ,   e = F − Σ wₖ(fₖ + ⟨gₖ, X − yₖ⟩).
 //
 // Then f(z) ≥ F − e + ⟨p, z − X⟩ for every z. Gap is e, plus the largest
-// ⟨p, X − z⟩ within the radius and the bounds, plus an allowance for rounding.
+// ⟨p, X − z⟩ within the radius and the bounds, plus an allowance for rounding and
+// twice the OracleError. With Constraints, each adds its multiplier times its normal
+// to p, and times its slack to e; for a convex one, those of some mean of its cuts.
 //
 // For a Lagrangian dual, the same weights on the subproblem's solutions at those
 // calls give a primal solution, of which p is the residual.
@@ -24,10 +26,18 @@ type Proof struct {
 	// usually max(1, ‖X‖): it is more under a loose Tolerance, and less where
 	// slopes are so steep that their rounding would fill the gap.
 	F, Gap, Radius float64
-	// Calls are oracle calls, counted from 1, in order. Their Weights are positive
-	// and add up to 1.
+	// Calls are oracle calls, in order, counted from 1 and on through the runs that
+	// ReuseCuts joins. Their Weights are positive and add up to 1.
 	Calls   []int
 	Weights []float64
+	// Multipliers are the shadow prices: one for each row or convex constraint, in
+	// order, positive at an upper limit and negative at a lower one. Raising the
+	// limit by a little lowers the minimum by that times its multiplier.
+	Multipliers []float64
+	// Contradiction is the most by which a cut was seen above a value, rounding
+	// aside. It is 0 for a convex function and an exact oracle. If a run has
+	// stalled and it is not, declare it as OracleError.
+	Contradiction float64
 }
 
 type prover interface{ Proof() bundle.Proof }

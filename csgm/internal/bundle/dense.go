@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
@@ -19,7 +19,9 @@ const (
 	// of the aggregate's square.
 	turnShare = 0.8
 	// ρ in B ← B(I − ρξξᵀ). More learns faster, and trusts one pair of cuts more.
-	nullDilation, descentDilation = 0.55, 0.5
+	dilation = 0.55
+	// A step that kept this share of its promise was foreseen, and teaches B nothing.
+	foreseenShare = 0.8
 	// Rounding that spoils the master problem is dilated away with these.
 	mendDilation, loosenDilation = 0.9, 0.999
 	// The mends of one step, and the steps of one cycle that mending fails, are limited.
@@ -38,12 +40,10 @@ const (
 // problem sees each slope g as its image Bᵀg.
 type dense struct {
 	store  *store
-	box    adapter.Box
+	set    *feasible.Set
 	b      *matrix
 	master *master.Problem
-
-	bounds []bound // One for each variable, if there is a box.
-	held   []*bound
+	fence  *feasible.Fence
 
 	y        []float64 // The next trial.
 	promise  float64   // The decrease that the cuts predict there: t‖p‖² + e.
@@ -57,23 +57,46 @@ type dense struct {
 	values     []float64
 }
 
-func newDense(s *store, box adapter.Box) *dense {
+func newDense(s *store, set *feasible.Set, b *matrix) *dense {
 	n := s.n
-	return &dense{
-		store: s, b: newMatrix(n), master: master.New(n), bounds: make([]bound, len(box.Lower)),
-		box: adapter.Box{Lower: slices.Clone(box.Lower), Upper: slices.Clone(box.Upper)},
-		y:   make([]float64, n), axis: make([]float64, n), step: make([]float64, n),
+	d := &dense{store: s, set: set, b: b, master: master.New(n), y: make([]float64, n), axis: make([]float64, n), step: make([]float64, n)}
+	d.fence = feasible.NewFence(set, d, 3*n+30, true)
+	return d
+}
+
+// restore sets up the master problem for the pieces of the store, with all the
+// weight on the one with the least error. Unless B is kept, it becomes I.
+func (d *dense) restore(keep bool) {
+	d.fence.Clear()
+	d.master.Clear()
+	box := d.set.Box
+	d.b.restrict(keep, func(i int) bool { return box.Lower != nil && box.Lower[i] == box.Upper[i] })
+	d.troubles, d.promise = 0, 0
+	for _, p := range d.store.pieces {
+		d.b.image(p.Image, p.slope)
+		d.master.Add(&p.Cut)
+	}
+	if len(d.store.pieces) > 0 {
+		d.recover()
 	}
 }
 
-// reset sets B = I, with all the weight on the one piece of the store.
-func (d *dense) reset(only *piece) {
-	d.b.identity(func(i int) bool { return d.box.Lower != nil && d.box.Lower[i] == d.box.Upper[i] })
-	d.master.Clear()
-	d.held, d.troubles, d.promise = d.held[:0], 0, 0
-	d.b.image(only.Image, only.slope)
-	d.master.Add(&only.Cut)
-	d.master.Begin(&only.Cut)
+// Hold implements feasible.Holder. The image of a bound is its row of B.
+func (d *dense) Hold(w *feasible.Wall) {
+	if w.Normal == nil {
+		w.Image, d.b.lent[w.Axis] = d.b.rows[w.Axis], true
+	} else {
+		w.Image = vec.Sized(w.Image, len(w.Normal))
+		d.b.image(w.Image, w.Normal)
+	}
+	d.master.Add(&w.Cut)
+}
+
+// Drop implements feasible.Holder.
+func (d *dense) Drop(w *feasible.Wall) {
+	if d.master.Remove(&w.Cut); w.Normal == nil {
+		d.b.lent[w.Axis] = false
+	}
 }
 
 // admit takes in a new piece, and measures all along the step from x to y.
@@ -91,7 +114,7 @@ func (d *dense) admit(newest *piece, x, y cut.Point) {
 	for k, p := range pieces {
 		p.rise, p.spread = rises[k], spreads[k]
 	}
-	d.release()
+	d.fence.Rest()
 }
 
 // turns reports whether a piece has turned away from the aggregate, and keeps
@@ -99,13 +122,6 @@ func (d *dense) admit(newest *piece, x, y cut.Point) {
 func (d *dense) turns(p *piece) bool {
 	d.master.Turn(d.axis, &p.Cut)
 	return floats.Dot(d.axis, d.master.Sum) < (turnShare-1)*d.master.Square
-}
-
-func dilation(st *step) float64 {
-	if st.descends() {
-		return descentDilation
-	}
-	return nullDilation
 }
 
 // dilate shrinks the metric along the axis.
@@ -125,12 +141,10 @@ func (d *dense) stillPromises(t, level float64) bool {
 	return t*d.master.Square+d.master.Error > level
 }
 
-// plan sets y, solving again for as long as it breaks a bound.
+// plan sets y, solving again for as long as it breaks a bound or a constraint.
 func (d *dense) plan(x cut.Point, t float64) {
-	for _, b := range d.held {
-		b.Error = d.slack(b, x.X)
-	}
-	for range 50*len(d.y) + 100 {
+	d.fence.From(x.X)
+	for round := range feasible.Rounds(len(d.y)) {
 		d.solve(t)
 		for k := 0; d.mend(t); k++ {
 			if d.solve(t); k == maxMends {
@@ -139,18 +153,21 @@ func (d *dense) plan(x cut.Point, t float64) {
 			}
 		}
 		d.b.times(d.step, d.master.Sum)
-		floats.AddScaledTo(d.y, x.X, -t, d.step)
-		if !d.separate(x.X) {
+		floats.AddScaledTo(d.step, x.X, -t, d.step)
+		if d.wild = !vec.Finite(floats.Dot(d.step, d.step)); d.wild {
+			copy(d.y, d.step)
+			d.wild, d.fence.Breached = !(vec.Norm(x.X) >= runaway), false
+			return
+		}
+		same := round > 0 && floats.Equal(d.y, d.step)
+		if copy(d.y, d.step); !d.fence.Separate(d.y) {
+			return
+		}
+		if same && round > int(vec.K("same", 0)) {
 			break
 		}
 	}
-	for _, b := range d.held {
-		if b.Weight > 0 {
-			d.y[b.Axis] = d.edge(b)
-		}
-	}
-	d.box.Clip(d.y)
-	d.wild = !vec.Finite(floats.Dot(d.y, d.y)) && vec.Norm(x.X) < runaway
+	d.fence.Breached = true
 }
 
 // keepClear gives the master problem the errors, those of steep cuts lowered, and
@@ -184,7 +201,7 @@ func (d *dense) solve(t float64) {
 		for _, p := range d.store.pieces {
 			d.promise += p.Weight * p.err
 		}
-		for _, b := range d.held {
+		for _, b := range d.fence.Walls {
 			d.promise += b.Weight * b.Error
 		}
 		if tilt := d.promise - d.gain - d.master.Error; tilt < 0.3*d.promise || cost == 0 {

@@ -26,8 +26,8 @@ const (
 
 // goal turns the tolerance into the units of f and x.
 type goal struct {
-	tolerance    float64
-	first, slope float64 // The value at the start, and ‖g‖ there, up to 1.
+	tolerance, oracleError float64
+	first, slope           float64 // The value at the start, and ‖g‖ there, up to 1.
 
 	aim     float64 // The gap that steps work towards.
 	limit   float64 // The widest gap that counts as converged.
@@ -61,6 +61,9 @@ func (g *goal) update(x cut.Point, noise float64) {
 		floor = max(floor, settledShare*defaultLimit*scale)
 	}
 	g.aim = min(max(cmp.Or(g.tolerance, defaultAim)*scale, floor), g.limit)
+	// The proved gap gains twice the declared error, and may be as much again.
+	declared := 2 * g.oracleError
+	g.limit, g.aim = max(g.limit-declared, declared), max(g.aim-declared, declared)
 	g.reach = max(g.unit, math.Sqrt(floats.Dot(x.X, x.X)))
 	g.radius = g.reach * max(1, min(g.aim/max(defaultAim*scale, floor), maxWidening))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/parallel"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
@@ -70,16 +71,21 @@ func newMatrix(n int) *matrix {
 	return b
 }
 
-// identity sets B = I, but for a zero row where a variable is fixed.
-func (b *matrix) identity(fixed func(i int) bool) {
+// restrict zeroes the rows of the variables that are fixed, and sets the others to
+// those of I unless it can keep them all. No row may be lent.
+func (b *matrix) restrict(keep bool, fixed func(i int) bool) {
+	b.settle()
 	for i, row := range b.rows {
-		if clear(row); !fixed(i) {
+		keep = keep && (fixed(i) || vec.Norm(row) > 0)
+	}
+	for i, row := range b.rows {
+		if fixed(i) {
+			clear(row)
+		} else if !keep {
+			clear(row)
 			row[i] = 1
 		}
 	}
-	clear(b.lent)
-	clear(b.pending)
-	b.rho = 0
 }
 
 // dilate sets B ← B(I − ρξξᵀ) for a unit vector ξ, in the rows that are not lent.

@@ -16,12 +16,14 @@ type Proof struct {
 	F, Gap, Radius float64
 	Calls          []int
 	Weights        []float64
+	Multipliers    []float64
+	Contradiction  float64
 }
 
 // ending is how a run ended.
 type ending struct {
 	result cut.Point
-	call   int
+	calls  int
 	// settled is set once the prover's certificate is final, and is about result.
 	settled     bool
 	gap, radius float64
@@ -30,17 +32,16 @@ type ending struct {
 }
 
 // Level is told of a call whose subgradient is zero, or blocked by the box.
-func (s *Solver) Level(p cut.Point, call int, box adapter.Box) {
+func (s *Solver) Level(p cut.Point, call int) {
 	s.ending.level = cut.Point{X: append([]float64(nil), p.X...), F: p.F}
-	s.prover.box = box
 	s.prover.best.reset(len(p.X))
-	s.prover.best.add(1, evidence{slope: p.Grad, terms: p.Magnitude(), source: source(call)})
+	s.prover.best.add(1, evidence{slope: p.Grad, terms: p.Magnitude(), source: source(s.earlier + call)})
 }
 
 // Conclude is told the result of the run, and returns the status that it deserves.
-func (s *Solver) Conclude(result cut.Point, call int, status optimize.Status) optimize.Status {
+func (s *Solver) Conclude(result cut.Point, calls int, status optimize.Status) optimize.Status {
 	e := &s.ending
-	e.result, e.call, e.gap, e.radius = result, call, math.Inf(1), max(1, vec.Norm(result.X))
+	e.result, e.calls, e.gap, e.radius = result, calls, math.Inf(1), max(1, vec.Norm(result.X))
 	switch {
 	case !vec.Finite(result.F):
 		e.settled = true
@@ -68,7 +69,7 @@ func (s *Solver) Conclude(result cut.Point, call int, status optimize.Status) op
 func (s *Solver) settle(from cut.Point) {
 	e, c := &s.ending, &s.prover.best
 	c.Move(from, e.result)
-	c.Error = math.Abs(c.Error)
+	c.Error = s.store.errorOf(c.Error)
 	e.settled, e.gap = true, c.gap(s.prover.region(e.result.X, e.radius), cut.Worst)
 }
 
@@ -78,12 +79,20 @@ func (s *Solver) Proof() Proof {
 	e := &s.ending
 	if !e.settled {
 		s.prover.search(s.x, e.radius, 0, true)
+		s.prover.keep(s.x, e.radius)
+		s.prover.best, s.prover.record = s.prover.record, s.prover.best
 		s.settle(s.x)
 	}
-	proof := Proof{F: e.result.F, Gap: e.gap, Radius: e.radius}
+	proof := Proof{F: e.result.F, Gap: e.gap + 2*s.goal.oracleError, Radius: e.radius, Contradiction: s.store.worst}
+	if len(s.set.Items) > 0 {
+		proof.Multipliers = make([]float64, len(s.set.Items))
+	}
 	if vec.Finite(e.gap) {
 		proof.Calls, proof.Weights = s.store.lineage.expand(s.prover.best.portions)
 		floats.Scale(1/floats.Sum(proof.Weights), proof.Weights)
+		for _, p := range s.prover.best.prices {
+			proof.Multipliers[p.item] += p.value
+		}
 	}
 	return proof
 }

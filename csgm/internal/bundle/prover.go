@@ -3,7 +3,9 @@ package bundle
 import (
 	"math"
 
-	"github.com/nonsmooth/nonsmooth/adapter"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
@@ -24,8 +26,10 @@ const (
 type prover struct {
 	store       *store
 	model       *dense
-	box         adapter.Box
+	set         *feasible.Set
 	best, other certificate
+	record      certificate // The best from before a cycle restart,
+	recordAt    cut.Point   // and the point that it is about.
 
 	master   *master.Problem
 	cuts     []master.Cut // First one for each of evidence, then the bounds.
@@ -34,15 +38,32 @@ type prover struct {
 }
 
 func (p *prover) region(x []float64, radius float64) cut.Region {
-	return cut.Region{Centre: x, Radius: radius, Lower: p.box.Lower, Upper: p.box.Upper}
+	return cut.Region{Centre: x, Radius: radius, Lower: p.set.Box.Lower, Upper: p.set.Box.Upper}
 }
 
 // adopt makes the certificate from the weights of the last step.
-func (p *prover) adopt() {
+func (p *prover) adopt(x cut.Point) {
 	p.best.reset(p.store.n)
 	for _, piece := range p.store.pieces {
 		p.best.add(piece.Weight, piece.evidence())
 	}
+	for _, w := range p.model.fence.Walls {
+		if w.Normal != nil && w.Weight > 0 {
+			p.best.add(w.Weight, wallEvidence(w, x.X))
+		}
+	}
+}
+
+// keep makes the better of the latest certificate and the record the record.
+func (p *prover) keep(x cut.Point, radius float64) {
+	if len(p.record.portions) > 0 {
+		p.record.Move(p.recordAt, x)
+		p.record.Error = math.Abs(p.record.Error)
+	}
+	if region := p.region(x.X, radius); p.best.gap(region, cut.Worst) <= p.record.gap(region, cut.Worst) {
+		p.best, p.record = p.record, p.best
+	}
+	p.recordAt.X, p.recordAt.F = append(p.recordAt.X[:0], x.X...), x.F
 }
 
 // holds reports whether the certificate shows a gap within the radius if rounding
@@ -63,12 +84,12 @@ func (p *prover) holds(x cut.Point, g *goal, gap float64) bool {
 // Weights that minimise ½t‖p‖² + e also minimise R‖p‖ + e if t = R/‖p‖. Smaller t
 // come first, for they are cheap to solve and soon show a search to be hopeless.
 func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (work int) {
-	p.adopt()
+	p.adopt(x)
 	region := p.region(x.X, radius)
 	best := p.best.gap(region, cut.Best)
 	if !vec.Finite(best) {
 		p.model.recover()
-		p.adopt()
+		p.adopt(x)
 		best = p.best.gap(region, cut.Best)
 	}
 	if !vec.Finite(best) || best == 0 {
@@ -100,7 +121,30 @@ func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (wo
 		}
 		t = next
 	}
+	if want == 0 && p.store.n < smallFrom {
+		p.polish(region)
+	}
 	return m.Work
+}
+
+// polish tries the weights of a least-squares solver. It is slower than the master
+// problem, but does not square the slopes, and so cancels twice as many digits.
+func (p *prover) polish(region cut.Region) {
+	slopes, errs, few := make([][]float64, len(p.evidence)), make([]float64, len(p.evidence)), 0
+	for k, e := range p.evidence {
+		if slopes[k], errs[k] = e.slope, e.err; e.wall == nil {
+			few++
+		} else {
+			slopes[k] = floats.ScaleTo(make([]float64, len(e.slope)), e.wall.Sign, e.slope)
+		}
+	}
+	p.other.reset(p.store.n)
+	for k, weight := range cut.Weigh(slopes, errs, few, region, math.MaxInt) {
+		p.other.add(weight, p.evidence[k])
+	}
+	if p.other.gap(region, cut.Best) < p.best.gap(region, cut.Best) {
+		p.best, p.other = p.other, p.best
+	}
 }
 
 // solve stops early once the weights are good enough, or no longer improve.
@@ -135,10 +179,16 @@ func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArch
 		products, spreads := p.values[:a.count], p.values[a.count:]
 		kernel.Rises(products, spreads, a.slopes[:a.count], x.X)
 		for k, r := range a.records[:a.count] {
-			if err := math.Abs(x.F - r.intercept - products[k]); err < useful {
+			if err := p.store.errorOf(x.F - r.intercept - products[k]); err < useful {
 				p.evidence = append(p.evidence, evidence{slope: a.slopes[k], err: err, terms: r.terms + math.Abs(x.F) + spreads[k], source: source(r.call)})
 				p.cuts = append(p.cuts, master.Cut{Image: a.slopes[k], Sign: 1, Piece: true, Error: err})
 			}
+		}
+	}
+	for _, w := range p.model.fence.Walls {
+		if w.Normal != nil {
+			e := wallEvidence(w, x.X)
+			p.evidence, p.cuts = append(p.evidence, e), append(p.cuts, master.Cut{Image: w.Normal, Sign: w.Sign, Error: e.err, Weight: w.Weight})
 		}
 	}
 	for i := range region.Lower {
@@ -146,7 +196,7 @@ func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArch
 		for _, side := range [2]struct{ sign, room float64 }{{-1, below}, {1, above}} {
 			if side.room < region.Radius {
 				c := master.Cut{Axis: i, Sign: side.sign, Error: side.room}
-				if b := &p.model.bounds[i]; b.Sign == side.sign {
+				if b := p.model.fence.Bound(i); b.Sign == side.sign {
 					c.Weight = b.Weight
 				}
 				p.cuts = append(p.cuts, c)

@@ -1,16 +1,21 @@
 package bundle
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 // Settings are the caller's choices, already checked.
 type Settings struct {
-	Tolerance float64 // 0 aims high and settles for less.
-	Store     int     // 0 chooses.
+	Tolerance   float64 // 0 aims high and settles for less.
+	OracleError float64
+	Store       int // 0 chooses.
 }
 
 // Solver is the method as an adapter.Rule. It serves one run.
@@ -22,48 +27,83 @@ type Solver struct {
 	x     cut.Point
 	call  int // The one that was made at x.
 
-	store  store
-	model  *dense
-	stride stride
-	goal   goal
-	watch  watch
-	prover prover
+	legacy  *legacy // Until the run starts.
+	earlier int     // The calls of the runs whose cuts it has.
+
+	set       *feasible.Set
+	projector feasible.Projector
+	store     *store
+	model     *dense
+	stride    stride
+	goal      goal
+	watch     watch
+	prover    prover
 
 	purpose purpose // Of the next call.
 	farT    float64 // The t of the last check far away.
 	ending  ending
 }
 
-// New returns a solver for n variables.
-func New(n int, settings Settings) *Solver {
-	s := &Solver{goal: goal{tolerance: settings.Tolerance}, store: newStore(n, settings.Store)}
-	s.prover.store = &s.store
+// New returns a solver over the set.
+func New(set *feasible.Set, settings Settings) *Solver {
+	s := &Solver{set: set, store: newStore(set.N, settings.Store, settings.OracleError)}
+	s.goal = goal{tolerance: settings.Tolerance, oracleError: settings.OracleError}
+	s.prover = prover{store: s.store, set: set}
 	return s
 }
 
 // Init implements adapter.Rule.
 func (*Solver) Init(int) error { return nil }
 
+// OracleError tells the adapter how far the oracle may be off.
+func (s *Solver) OracleError() float64 { return s.goal.oracleError }
+
+// Confine moves x to the nearest feasible point. The adapter calls it on the start
+// before anything else, and on its probes.
+func (s *Solver) Confine(x []float64, box adapter.Box) (moved bool, err error) {
+	if s.set.Box.Lower == nil { // A copy, for callers change their bounds between runs.
+		s.set.Box = adapter.Box{Lower: slices.Clone(box.Lower), Upper: slices.Clone(box.Upper)}
+	}
+	if s.projector == nil && len(s.set.Items) > 0 {
+		s.projector = feasible.NewExact(len(x))
+	}
+	return s.set.Project(x, s.projector)
+}
+
 // Start implements adapter.Rule.
 func (s *Solver) Start(state *adapter.State) {
-	s.state, s.x, s.call = state, cut.Point(state.Current), state.Calls
-	s.model = newDense(&s.store, state.Box)
-	s.prover.box, s.prover.model = s.model.box, s.model
+	s.state, s.x, s.call = state, cut.Point(state.Current), s.earlier+state.Calls
 	s.goal.begin(s.x)
-	s.watch = newWatch(&s.store, s.x.F)
-	s.begin()
-	s.stride.t = s.goal.reach / s.store.pieces[0].norm
+	s.watch = newWatch(s.store, s.x.F)
+	if s.legacy != nil {
+		s.resumeFrom(s.legacy)
+	} else {
+		s.model = newDense(s.store, s.set, newMatrix(s.set.N))
+		s.begin(true)
+		s.stride.t = s.goal.reach / s.store.pieces[0].norm
+	}
+	s.legacy, s.prover.model = nil, s.model
 	s.stretch()
 }
 
-// begin forgets the metric, and every cut but the one at x.
-func (s *Solver) begin() {
+// begin forgets every cut but the one at x, and the metric too if asked.
+func (s *Solver) begin(afresh bool) {
 	s.store.clear()
-	s.model.reset(s.store.add(s.x, s.call))
+	s.store.add(s.x, s.call)
+	s.model.restore(!afresh)
 }
 
-// Propose implements adapter.Rule.
-func (s *Solver) Propose(y []float64) { copy(y, s.model.y) }
+// Propose implements adapter.Rule. Rounding in the metric can leave a trial just
+// outside a constraint, and the objective must not see that.
+func (s *Solver) Propose(y []float64) {
+	if copy(y, s.model.y); !s.model.fence.Breached && s.purpose != checkMidway {
+		return
+	}
+	if _, err := s.set.Project(y, s.projector); err != nil {
+		s.set.Retreat(y, s.x.X)
+		s.model.troubles++
+	}
+}
 
 // Tell implements adapter.Rule. It is the main loop.
 func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
@@ -111,18 +151,19 @@ func (st *step) overflows(aim float64) bool { return !(-st.gain < 1e30*(st.promi
 
 // measure stores the new cut, and compares it with the others.
 func (s *Solver) measure(st *step) {
-	st.piece = s.store.add(st.trial, s.state.Calls)
+	st.piece = s.store.add(st.trial, s.earlier+s.state.Calls)
 	s.model.admit(st.piece, s.x, st.trial)
 	st.clash = s.store.compare(s.x, st.trial)
 }
 
 // learn adapts the step length and the metric.
 func (s *Solver) learn(st *step) {
+	vec.T("%d f %.10g t %.2e prom %.2e ratio %.2g err %.2g act %d", s.state.Calls, s.x.F, s.stride.t, st.promise, st.gain/st.promise, st.piece.gap/st.promise, len(s.model.master.Active))
 	turned := s.model.turns(st.piece)
 	s.store.rest()
 	s.stride.adapt(st, s.goal.aim, s.model)
-	if turned {
-		s.model.dilate(dilation(st))
+	if turned && st.gain <= foreseenShare*st.promise {
+		s.model.dilate(dilation)
 	}
 }
 
@@ -136,7 +177,7 @@ func (s *Solver) move(st *step) adapter.Kind {
 		s.prover.best.Move(s.x, st.trial)
 	}
 	s.store.move(st.gain)
-	s.x, s.call = st.trial, s.state.Calls
+	s.x, s.call = st.trial, s.earlier+s.state.Calls
 	s.store.setErrors(s.x)
 	if st.descends() {
 		return adapter.Descent

@@ -42,6 +42,9 @@ func (s *Solver) decide(st *step) verdict {
 	s.goal.update(s.x, s.store.noise)
 	s.watch.note(s.state.Calls, s.x.F, s.goal.aim)
 	s.goal.settled = s.watch.settled()
+	if s.store.refuted {
+		return s.disown()
+	}
 	if check := s.purpose; check != descend {
 		s.purpose = descend
 		switch {
@@ -92,7 +95,7 @@ func (s *Solver) stretch() (certified bool) {
 	m.aim = aim
 	m.plan(s.x, s.stride.t)
 	for k := 0; m.promise <= aim && m.usable(); k++ {
-		s.prover.adopt()
+		s.prover.adopt(s.x)
 		if s.holds(aim) || m.gain > slopeShare*aim {
 			return true
 		}
@@ -157,8 +160,9 @@ func (s *Solver) lookMidway() verdict {
 // radius goes on falling beyond it.
 func (s *Solver) lookFarAway() verdict {
 	m, want, t := s.model, farPromise*s.goal.aim, s.stride.t
-	for range 8 { // Sixteen digits.
-		if t *= 100; m.stillPromises(t, want) {
+	for longest := 1e16 * t; t < longest; {
+		// No t promises more than it would with the weights as they are.
+		if t = max(100*t, min(want/m.master.Square, longest)); m.stillPromises(t, want) {
 			s.farT = t * min(1, want/(t*m.master.Square))
 			if m.plan(s.x, s.farT); !(vec.Norm(m.y) < runaway) {
 				break
@@ -175,7 +179,8 @@ func (s *Solver) cycle() verdict {
 	if !s.watch.cycle(s.x.F, s.goal.limit) {
 		return stalled
 	}
-	s.begin()
+	s.prover.keep(s.x, s.goal.radius)
+	s.begin(true)
 	slope := vec.Norm(s.x.Grad)
 	s.stride = stride{t: max(math.Abs(s.x.F), s.goal.aim) / slope / slope}
 	if s.stretch(); !s.model.usable() {

@@ -28,8 +28,9 @@ type piece struct {
 
 	rise, spread float64 // Along the last step, as in cut.Point.Rise.
 
-	idle   int // Steps since it had weight.
-	source source
+	idle      int // Steps since it had weight.
+	source    source
+	inherited bool // In whole or in part.
 }
 
 // store holds the pieces that a step works with, oldest first.
@@ -40,6 +41,11 @@ type store struct {
 	lineage lineage
 	archive archive
 
+	oracleError float64
+	inherited   int  // Calls up to this one were made by earlier runs,
+	refuted     bool // and this run has contradicted them.
+
+	worst     float64 // The largest contradiction seen.
 	noise     float64 // In the values, relative to them.
 	concavity float64 // γ: a cut made at y has an error of at least γ‖x − y‖².
 
@@ -53,14 +59,14 @@ const smallFrom, smallStore = 500, 50
 
 // newStore returns a store with the given room, or the default for 0. A full one
 // has room for two proofs. A smaller one is backed by an archive of that size.
-func newStore(n, room int) store {
+func newStore(n, room int, oracleError float64) *store {
 	full := 2*n + 30
 	if room == 0 {
 		if room = full; n >= smallFrom {
 			room = smallStore
 		}
 	}
-	s := store{n: n, room: room}
+	s := &store{n: n, room: room, oracleError: oracleError}
 	if room < full {
 		s.archive.room = full
 	}
@@ -69,6 +75,19 @@ func newStore(n, room int) store {
 
 func (s *store) clear() {
 	s.spare, s.pieces = append(s.spare, s.pieces...), s.pieces[:0]
+	if s.refuted {
+		s.archive.clear()
+		s.noise, s.concavity, s.worst = 0, 0, 0
+	}
+	s.refuted = false
+}
+
+// inherit hands the store to a run that follows so many calls.
+func (s *store) inherit(calls int, oracleError float64) {
+	s.inherited, s.oracleError, s.worst = calls, oracleError, 0
+	for _, p := range s.pieces {
+		p.inherited = true
+	}
 }
 
 // add stores the cut of a call, as if x were there.
@@ -102,11 +121,14 @@ func (s *store) move(gain float64) {
 	newest.gap, newest.terms = 0, cut.Point{X: newest.at, F: newest.value, Grad: newest.slope}.Magnitude()
 }
 
-// setErrors gives the master problem the errors at x. A cut above f(x) is as
-// wrong as one that far below.
+// errorOf returns the error of a cut that passes this far below f(x). One above is
+// as wrong as one below, once the declared error is taken off.
+func (s *store) errorOf(gap float64) float64 { return max(0, gap, -gap-2*s.oracleError) }
+
+// setErrors gives the pieces their errors at x.
 func (s *store) setErrors(x cut.Point) {
 	for _, p := range s.pieces {
-		p.err = max(math.Abs(p.gap), 1e-16*math.Abs(p.value))
+		p.err = max(s.errorOf(p.gap), 1e-16*math.Abs(p.value))
 		if s.concavity > 0 {
 			p.err = max(p.err, s.concavity*vec.SquaredDistance(p.at, x.X))
 		}
@@ -167,6 +189,7 @@ func (s *store) merge(m *master.Problem, a, b *piece) {
 	mean(&a.blur, b.blur)
 	a.blur += cut.Epsilon * (keep*vec.Norm(a.slope) + 2*share*b.norm)
 	mean(&a.norm, b.norm)
+	a.inherited = a.inherited || b.inherited
 	a.source = s.lineage.merge(a.source, b.source, keep, share)
 	m.Restore(&a.Cut, weight)
 }

@@ -38,6 +38,7 @@ func (s *store) compare(x, y cut.Point) (worst float64) {
 		value := max(math.Abs(p.value), math.Abs(y.F))
 		old := cut.Clash{Over: gain - p.gap + p.rise, Terms: terms + p.terms + p.spread + math.Abs(x.F), Value: value}
 		fresh := cut.Clash{Over: intercept + products[k] - p.value, Terms: terms + p.terms + spreads[k], Value: value}
+		s.refuted = s.refuted || p.inherited && (s.refutes(old) || s.refutes(fresh))
 		if over := max(s.weigh(p, old), s.weigh(newest, fresh)); over > 0 {
 			if distance := vec.SquaredDistance(p.at, y.X); distance > 0 {
 				s.concavity = max(s.concavity, 2*over/distance)
@@ -45,6 +46,7 @@ func (s *store) compare(x, y cut.Point) (worst float64) {
 			worst = max(worst, over)
 		}
 	}
+	s.compareArchive(y, terms)
 	if worst > 0 {
 		s.archive.clear() // Its cuts are not compared, and now none can be trusted.
 	}
@@ -53,6 +55,10 @@ func (s *store) compare(x, y cut.Point) (worst float64) {
 
 // weigh charges a clash to a piece, and returns its size unless it is noise.
 func (s *store) weigh(p *piece, c cut.Clash) float64 {
+	if c.Grade() > cut.Sound {
+		s.worst = max(s.worst, c.Over)
+	}
+	c.Over -= 2 * s.oracleError
 	grade := c.Grade()
 	if grade == cut.Sound {
 		return 0
@@ -62,4 +68,23 @@ func (s *store) weigh(p *piece, c cut.Clash) float64 {
 		return 0
 	}
 	return c.Over
+}
+
+// refutes reports whether a clash with an earlier run shows that f has changed.
+func (s *store) refutes(c cut.Clash) bool {
+	c.Over, c.Value = c.Over-2*s.oracleError-noiseMargin*s.noise*c.Value, 0
+	return c.Grade() > cut.Noise
+}
+
+// compareArchive sets a value against the archived cuts of earlier runs.
+func (s *store) compareArchive(y cut.Point, terms float64) {
+	a := &s.archive
+	if s.inherited == 0 {
+		return
+	}
+	for k, r := range a.records[:a.count] {
+		if r.call <= s.inherited && !s.refuted {
+			s.refuted = s.refutes(cut.Clash{Over: r.intercept + floats.Dot(a.slopes[k], y.X) - y.F, Terms: r.terms + terms, Value: math.Abs(y.F)})
+		}
+	}
 }

@@ -1,4 +1,4 @@
-package adapter
+package cut
 
 import (
 	"math"
@@ -6,14 +6,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nonsmooth/nonsmooth/adapter/internal/nnls"
-	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/nnls"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// weigh returns convex weights for the cuts, whose errors at the centre of the
-// region are errs. The factorisation stays within about the given
-// number of bytes.
+// Weigh returns the weights that best bound f in the region, for slopes whose errors
+// at its centre are errs. The first few are cuts of f, whose weights add up to 1, and
+// any others are half-spaces with their slacks. The factorisation stays within about
+// the given number of bytes.
 //
 // The weights w ≥ 0 of the cuts and ν ≥ 0 of the bounds minimise
 //
@@ -21,15 +21,15 @@ import (
 //
 // which comes within √2 of the least gap. Once the weights are scaled to add up
 // to 1 they do not depend on ρ, so it is chosen to balance the rows.
-func weigh(cuts []Point, errs []float64, r cut.Region, bytes int) []float64 {
+func Weigh(cuts [][]float64, errs []float64, few int, r Region, bytes int) []float64 {
 	weights := make([]float64, len(cuts))
-	if len(cuts) == 0 {
+	if few == 0 {
 		return weights
 	}
-	variables, radius := contested(r, cuts), reach(r, cuts)
+	variables, radius := contested(r, cuts), reach(r)
 	errRow, sumRow := len(variables), len(variables)+1
-	nearest := floats.MinIdx(errs)
-	rho := math.Hypot(floats.Norm(cuts[nearest].Grad, 2), errs[nearest]/radius)
+	nearest := floats.MinIdx(errs[:few])
+	rho := math.Hypot(floats.Norm(cuts[nearest], 2), errs[nearest]/radius)
 	if rho == 0 {
 		weights[nearest] = 1
 		return weights
@@ -38,9 +38,11 @@ func weigh(cuts []Point, errs []float64, r cut.Region, bytes int) []float64 {
 	for k, c := range cuts {
 		column := problem.Dense.RawRowView(k)
 		for row, i := range variables {
-			column[row] = c.Grad[i]
+			column[row] = c[i]
 		}
-		column[errRow], column[sumRow] = errs[k]/radius, rho
+		if column[errRow] = errs[k] / radius; k < few {
+			column[sumRow] = rho
+		}
 	}
 	for row, i := range variables {
 		below, above := r.Room(i)
@@ -51,7 +53,7 @@ func weigh(cuts []Point, errs []float64, r cut.Region, bytes int) []float64 {
 		}
 	}
 	copy(weights, problem.Solve())
-	if sum := floats.Sum(weights); sum > 0 && vec.Finite(sum) {
+	if sum := floats.Sum(weights[:few]); sum > 0 && vec.Finite(sum) {
 		for k := range weights {
 			weights[k] /= sum
 		}
@@ -64,11 +66,11 @@ func weigh(cuts []Point, errs []float64, r cut.Region, bytes int) []float64 {
 
 // contested returns the variables along which some cut leads downhill within
 // the region. A bound settles the others, whatever the weights.
-func contested(r cut.Region, cuts []Point) (variables []int) {
+func contested(r Region, cuts [][]float64) (variables []int) {
 	for i := range r.Centre {
 		below, above := r.Room(i)
 		for _, c := range cuts {
-			if g := c.Grad[i]; g > 0 && below > 0 || g < 0 && above > 0 {
+			if g := c[i]; g > 0 && below > 0 || g < 0 && above > 0 {
 				variables = append(variables, i)
 				break
 			}
@@ -80,7 +82,7 @@ func contested(r cut.Region, cuts []Point) (variables []int) {
 // reach is the radius for which the weights are chosen: the region's, or the
 // distance to the farthest corner of the box. If neither is finite, only slopes
 // that cancel exactly can prove anything, and any large number will do.
-func reach(r cut.Region, cuts []Point) float64 {
+func reach(r Region) float64 {
 	corner := 0.0
 	for i := range r.Centre {
 		below, above := r.Room(i)
@@ -89,5 +91,5 @@ func reach(r cut.Region, cuts []Point) float64 {
 	if reach := min(r.Radius, corner); reach > 0 && vec.Finite(reach) {
 		return reach
 	}
-	return 1e3 * max(1, floats.Norm(cuts[len(cuts)-1].X, 2))
+	return 1e3 * max(1, floats.Norm(r.Centre, 2))
 }

@@ -1,0 +1,150 @@
+// Package feasible is the set of points that meet the bounds and the constraints.
+// It gives a master problem the half-spaces that a trial breaks, and projects.
+package feasible
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+// ErrInfeasible is csgm.ErrInfeasible.
+var ErrInfeasible = errors.New("nonsmooth: no point meets the constraints")
+
+// These are shares of the size of a constraint's terms.
+const (
+	// tolerance is by how much a feasible point may break it. Callers are promised
+	// 1e-9, which leaves room for their own rounding.
+	tolerance = 2e-10
+	// rounding is by how much a point may break a row and not be moved.
+	rounding = 1e-13
+	// leastTerms stands in for terms that all vanish, as those of x₁ ≤ x₂ do at 0.
+	// It is relative to the normal and to the largest variable, up to 1.
+	leastTerms = 1e-4
+)
+
+// Item is one row, Lower ≤ a·x ≤ Upper, or one convex constraint, c(x) ≤ 0.
+type Item struct {
+	// Values are the entries of a: all of them if Columns is nil.
+	Values       []float64
+	Columns      []int
+	Lower, Upper float64
+	Convex       adapter.Oracle
+
+	// Constraint is its place in the caller's list, and Row its place in a matrix, or −1.
+	Constraint, Row int
+
+	norm float64
+}
+
+func (it *Item) String() string {
+	if it.Row < 0 {
+		return fmt.Sprintf("Constraints[%d]", it.Constraint)
+	}
+	return fmt.Sprintf("Constraints[%d] row %d", it.Constraint, it.Row)
+}
+
+func (it *Item) dot(x []float64) (sum float64) {
+	if it.Columns == nil {
+		return floats.Dot(it.Values, x[:len(it.Values)])
+	}
+	for k, i := range it.Columns {
+		sum += it.Values[k] * x[i]
+	}
+	return sum
+}
+
+func (it *Item) column(k int) int {
+	if it.Columns == nil {
+		return k
+	}
+	return it.Columns[k]
+}
+
+// breach returns by how much x breaks the row, positive above and negative below,
+// and that as a share of its terms. unit is the largest variable, up to 1.
+func (it *Item) breach(x []float64, unit float64) (by, share float64) {
+	at := it.dot(x)
+	limit := min(max(at, it.Lower), it.Upper)
+	if by = at - limit; by == 0 {
+		return 0, 0
+	}
+	terms := math.Abs(limit) + leastTerms*unit*it.norm
+	for k, v := range it.Values {
+		terms += math.Abs(v * x[it.column(k)])
+	}
+	return by, math.Abs(by) / terms
+}
+
+// evaluate calls the convex constraint at p.X, and returns by what share of its
+// terms that breaks it: NaN if the answer is of no use.
+func (it *Item) evaluate(p *cut.Point, unit float64) (share float64) {
+	if p.F = it.Convex(p.Grad, p.X); p.F <= 0 {
+		return 0
+	}
+	slope := vec.Norm(p.Grad)
+	if !vec.Finite(p.F + slope) {
+		return math.NaN()
+	}
+	// Callers may well read the promise as absolute, so large terms do not loosen it.
+	terms := p.Magnitude() + leastTerms*unit*slope
+	return p.F / max(min(1, terms), leastTerms*terms)
+}
+
+func unitOf(x []float64) float64 { return min(1, floats.Norm(x, math.Inf(1))) }
+
+// Set is the feasible set in N variables.
+type Set struct {
+	N     int
+	Box   adapter.Box
+	Items []Item
+
+	grad []float64
+}
+
+// New returns the set of the items, whose fields have been checked. It has no box yet.
+func New(n int, items []Item) *Set {
+	s := &Set{N: n, Items: items}
+	for k := range items {
+		if items[k].norm = vec.Norm(items[k].Values); items[k].Convex != nil && s.grad == nil {
+			s.grad = make([]float64, n)
+		}
+	}
+	return s
+}
+
+// Holds reports whether x, which is in the box, is feasible.
+func (s *Set) Holds(x []float64) bool { return len(s.Items) == 0 || s.firstBroken(x) == nil }
+
+func (s *Set) firstBroken(x []float64) *Item {
+	unit := unitOf(x)
+	for k := range s.Items {
+		it, share := &s.Items[k], 0.0
+		if it.Convex == nil {
+			_, share = it.breach(x, unit)
+		} else {
+			share = it.evaluate(&cut.Point{X: x, Grad: s.grad}, unit)
+		}
+		if !(share <= tolerance) {
+			return it
+		}
+	}
+	return nil
+}
+
+// Retreat moves y towards the feasible x until it is feasible too.
+func (s *Set) Retreat(y, x []float64) {
+	for range 60 {
+		floats.Add(y, x)
+		if floats.Scale(0.5, y); s.Holds(y) {
+			return
+		}
+	}
+	copy(y, x)
+}
