@@ -2,16 +2,12 @@ package problems
 
 import (
 	"cmp"
-	"math"
 	"slices"
+
+	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
 )
 
-// assignment gives each job to one agent, within the agents' capacities.
-type assignment struct {
-	jobs         int
-	cost, weight []float64 // Agent by agent.
-	capacity     []float64
-}
+type assignment formats.Assignment
 
 // offer is a job on which an agent would gain.
 type offer struct {
@@ -20,13 +16,30 @@ type offer struct {
 }
 
 // dual relaxes "each job once", which leaves a continuous knapsack an agent.
-func (a *assignment) dual(offers *[]offer, grad, u []float64) (f float64) {
-	for j, v := range u {
-		f -= v
-		grad[j] = -1
+func (a *assignment) dual() Problem {
+	fresh := func() *[]offer {
+		offers := make([]offer, a.Jobs)
+		return &offers
 	}
-	for i, room := range a.capacity {
-		cost, weight := a.cost[i*a.jobs:][:a.jobs], a.weight[i*a.jobs:][:a.jobs]
+	oracle := func(offers *[]offer, grad, u []float64) (f float64) {
+		for j, v := range u {
+			f -= v
+			grad[j] = -1
+		}
+		a.knapsacks(offers, u, func(agent, job int, share float64) {
+			f -= share * (a.Cost[agent*a.Jobs+job] - u[job])
+			grad[job] += share
+		})
+		return f
+	}
+	return dual(a.Jobs, withScratch(fresh, oracle), func(u []float64, add func(Part, float64)) {
+		a.knapsacks(fresh(), u, func(agent, job int, share float64) { add(Part{"agent-job", [2]int{agent + 1, job + 1}}, share) })
+	})
+}
+
+func (a *assignment) knapsacks(offers *[]offer, u []float64, take func(agent, job int, share float64)) {
+	for i, room := range a.Capacity {
+		cost, weight := a.Cost[i*a.Jobs:][:a.Jobs], a.Weight[i*a.Jobs:][:a.Jobs]
 		list := (*offers)[:0]
 		for j, c := range cost {
 			if c < u[j] {
@@ -39,36 +52,10 @@ func (a *assignment) dual(offers *[]offer, grad, u []float64) (f float64) {
 			if weight[o.job] > room {
 				share = room / weight[o.job]
 			}
-			f -= share * (cost[o.job] - u[o.job])
-			grad[o.job] += share
+			take(i, o.job, share)
 			if room -= weight[o.job]; share < 1 {
 				break
 			}
 		}
 	}
-	return f
-}
-
-// readAssignment reads OR-Library's format: the numbers of agents and jobs,
-// then the costs, the weights and the capacities.
-func readAssignment(in *scanner) (Problem, error) {
-	agents := in.integer("the number of agents", 1, maxCount)
-	jobs := in.integer("the number of jobs", 1, maxCount)
-	if pairs := int64(agents) * int64(jobs); pairs > maxCount {
-		in.fail("%d agents × %d jobs is above the limit of %d pairs", agents, jobs, maxCount)
-	}
-	if !in.expect(2*agents*jobs + agents) {
-		return Problem{}, in.err
-	}
-	a := &assignment{jobs: jobs, cost: in.numbers("a cost", agents*jobs)}
-	a.weight = in.amounts("a weight", agents*jobs)
-	a.capacity = in.amounts("a capacity", agents)
-	if err := in.finish(); err != nil {
-		return Problem{}, err
-	}
-	fresh := func() *[]offer {
-		offers := make([]offer, jobs)
-		return &offers
-	}
-	return Problem{Oracle: withScratch(fresh, a.dual), Start: make([]float64, jobs), Optimum: math.NaN(), Maximize: true}, nil
 }

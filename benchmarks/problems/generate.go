@@ -15,10 +15,10 @@ func RandomFit(rows, features int, seed uint64) Problem {
 		panic(fmt.Sprintf("problems: RandomFit needs positive sizes, got %d rows and %d features", rows, features))
 	}
 	random := rand.New(rand.NewPCG(seed, 0))
-	s := &sample{target: "y", features: make([]float64, 0, rows*features), response: make([]float64, rows)}
+	s := &sample{Target: "y", Features: make([]float64, 0, rows*features), Response: make([]float64, rows)}
 	units, truth := make([]float64, features), make([]float64, features+1)
 	for j := range units {
-		s.names = append(s.names, "x"+strconv.Itoa(j+1))
+		s.Names = append(s.Names, "x"+strconv.Itoa(j+1))
 		units[j] = math.Pow(10, 2*random.Float64()-1)
 		truth[j] = random.NormFloat64() / units[j]
 	}
@@ -26,9 +26,9 @@ func RandomFit(rows, features int, seed uint64) Problem {
 	for i := range rows {
 		common := random.NormFloat64()
 		for _, unit := range units {
-			s.features = append(s.features, unit*(common+random.NormFloat64()))
+			s.Features = append(s.Features, unit*(common+random.NormFloat64()))
 		}
-		s.response[i] = s.predict(i, truth) + random.NormFloat64()*math.Exp(random.NormFloat64())
+		s.Response[i] = s.predict(i, truth) + random.NormFloat64()*math.Exp(random.NormFloat64())
 	}
 	p := s.pinball(1, 1)
 	p.Name = "randomfit"
@@ -43,13 +43,13 @@ func RandomSetCover(rows, columns int, seed uint64) Problem {
 		panic(fmt.Sprintf("problems: RandomSetCover needs positive sizes, got %d rows and %d columns", rows, columns))
 	}
 	random := rand.New(rand.NewPCG(seed, 0))
-	c := &setCover{rows: rows, cost: make([]float64, columns), covers: make([][]int32, columns)}
+	c := &setCover{Rows: rows, Cost: make([]float64, columns), Covers: make([][]int32, columns)}
 	for j := range columns {
-		c.cost[j] = float64(1 + random.IntN(100))
+		c.Cost[j] = float64(1 + random.IntN(100))
 		covered := map[int]bool{}
 		cover := func(i int) {
 			if !covered[i] {
-				covered[i], c.covers[j] = true, append(c.covers[j], int32(i))
+				covered[i], c.Covers[j] = true, append(c.Covers[j], int32(i))
 			}
 		}
 		for i := j; i < rows; i += columns { // No row goes uncovered.

@@ -2,88 +2,83 @@ package problems
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/graph/path"
-	"gonum.org/v1/gonum/graph/simple"
+	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
 )
-
-// maxMedianPoints keeps the table of distances within 128 MiB.
-const maxMedianPoints = 4096
 
 // medians asks for the count points that are nearest, in sum, to all points.
 type medians struct {
-	count    int
-	distance [][]float64
+	count  int
+	nearby [][]site // For each point, all points by their distance from it.
 }
 
-// site is a point with the saving that it offers as a median, negated.
+// site is a point with a cost.
 type site struct {
 	point int
 	cost  float64
 }
 
-// dual relaxes "each point is served once": max over u of Σuᵢ and the count least
-// of the sums Σᵢ min(0, distanceᵢⱼ − uᵢ).
-func (m *medians) dual(scratch *[]site, grad, u []float64) (f float64) {
-	sites := *scratch
-	for j, row := range m.distance {
-		cost := 0.0
-		for i, d := range row {
-			if d < u[i] {
-				cost += d - u[i]
-			}
-		}
-		sites[j], grad[j], f = site{j, cost}, -1, f-u[j]
+func byCost(a, b site) int {
+	if a.cost != b.cost {
+		return cmp.Compare(a.cost, b.cost)
 	}
-	slices.SortFunc(sites, func(a, b site) int { return cmp.Or(cmp.Compare(a.cost, b.cost), a.point-b.point) })
-	for _, s := range sites[:m.count] {
-		f -= s.cost
-		for i, d := range m.distance[s.point] {
-			if d < u[i] {
-				grad[i]++
-			}
-		}
-	}
-	return f
+	return a.point - b.point
 }
 
-// readMedians reads OR-Library's format: the numbers of points, edges and medians,
-// then two ends and a length for each edge. The last repeat of an edge counts.
-func readMedians(in *scanner) (Problem, error) {
-	n := in.integer("the number of points", 1, maxMedianPoints)
-	edges := in.integer("the number of edges", max(0, n-1), maxCount)
-	m := &medians{count: in.integer("the number of medians", 1, n)}
-	if !in.expect(3 * edges) {
-		return Problem{}, in.err
-	}
-	network := simple.NewWeightedUndirectedGraph(0, math.Inf(1))
-	for i := range n {
-		network.AddNode(simple.Node(i))
-	}
-	for ; edges > 0 && in.err == nil; edges-- {
-		from, to := in.integer("an end of an edge", 1, n)-1, in.integer("an end of an edge", 1, n)-1
-		if length := in.amounts("the length of an edge", 1)[0]; from != to {
-			network.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(from), T: simple.Node(to), W: length})
-		}
-	}
-	if err := in.finish(); err != nil {
-		return Problem{}, err
-	}
-	for i := range n {
-		paths, row := path.DijkstraFrom(simple.Node(i), network), make([]float64, n)
-		for j := range row {
-			if row[j] = paths.WeightTo(int64(j)); math.IsInf(row[j], 1) {
-				in.fail("no path of finite length joins points %d and %d", i+1, j+1)
-				return Problem{}, in.err
-			}
-		}
-		m.distance = append(m.distance, row)
-	}
+// medianDual relaxes "each point is served once": max over u of Σuᵢ and the count
+// least of the sums Σᵢ min(0, distanceᵢⱼ − uᵢ).
+func medianDual(points *formats.Points, count int) Problem {
+	n, m := points.N, &medians{count: count}
 	fresh := func() *[]site {
 		sites := make([]site, n)
 		return &sites
 	}
-	return Problem{Oracle: withScratch(fresh, m.dual), Start: make([]float64, n), Optimum: math.NaN(), Maximize: true}, nil
+	buffer := make([]float64, n)
+	for i := range n {
+		list := *fresh()
+		for j, d := range points.Row(i, buffer) {
+			list[j] = site{j, d}
+		}
+		slices.SortFunc(list, byCost)
+		m.nearby = append(m.nearby, list)
+	}
+	return dual(n, withScratch(fresh, m.dual), func(u []float64, add func(Part, float64)) {
+		for _, s := range m.open(*fresh(), u) {
+			add(Part{"median", [2]int{s.point + 1}}, 1)
+		}
+	})
+}
+
+// open returns the sites that save most, in the memory of sites.
+func (m *medians) open(sites []site, u []float64) []site {
+	for j := range sites {
+		sites[j] = site{point: j}
+	}
+	for i, list := range m.nearby {
+		for k := 0; k < len(list) && list[k].cost < u[i]; k++ {
+			sites[list[k].point].cost += list[k].cost - u[i]
+		}
+	}
+	slices.SortFunc(sites, byCost)
+	return sites[:m.count]
+}
+
+func (m *medians) dual(scratch *[]site, grad, u []float64) (f float64) {
+	for i, v := range u {
+		grad[i], f = -1, f-v
+	}
+	farthest := slices.Max(u)
+	for _, s := range m.open(*scratch, u) {
+		f -= s.cost
+		for _, served := range m.nearby[s.point] {
+			if !(served.cost < farthest) {
+				break
+			}
+			if served.cost < u[served.point] {
+				grad[served.point]++
+			}
+		}
+	}
+	return f
 }

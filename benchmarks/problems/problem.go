@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
 // Problem is a function to minimise.
@@ -28,6 +29,8 @@ type Problem struct {
 	Start []float64
 	// Lower and Upper are the bounds, as in adapter.Options.
 	Lower, Upper []float64
+	// Constraints, if any, are as in csgm.Method. No other method takes them.
+	Constraints []csgm.Constraint
 	// Optimum is the least value of Oracle, or NaN if it is not known.
 	Optimum float64
 	// Maximize is set if Oracle is the negative of the function of interest,
@@ -38,6 +41,21 @@ type Problem struct {
 	Response  string
 	// Notes lists what the reader of a file skipped or assumed.
 	Notes []string
+	// Quantile is the level of a quantile fit, or 0.
+	Quantile float64
+	// Unscale, if not nil, returns the coefficients for x in the units of the data.
+	// A hinge fit has it, for its variables refer to standardised features.
+	Unscale func(x []float64) []float64
+	// Primal, if not nil, passes add the solution of a dual's subproblem at x. The
+	// mean of these under the weights of a proof is a primal solution.
+	Primal func(x []float64, add func(part Part, amount float64))
+}
+
+// Part names a primal variable: "column" {17}, "edge" {3, 9}, "agent-job" {2, 7}
+// or "median" {4}. Numbers count from 1, and an unused one is 0.
+type Part struct {
+	Kind    string
+	Numbers [2]int
 }
 
 // New returns a caller's own problem, whose optimum is not known. It needs both
@@ -78,6 +96,12 @@ func Builtin() []Problem {
 }
 
 func constant(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
+
+// dual returns the problem of maximising a function of n free multipliers, of which
+// oracle is the negative.
+func dual(n int, oracle adapter.Oracle, primal func([]float64, func(Part, float64))) Problem {
+	return Problem{Oracle: oracle, Start: make([]float64, n), Optimum: math.NaN(), Maximize: true, Primal: primal}
+}
 
 // withScratch returns an oracle that lends each call its own working memory.
 func withScratch[T any](fresh func() *T, oracle func(scratch *T, grad, x []float64) float64) adapter.Oracle {

@@ -16,12 +16,16 @@ import (
 // samples holds a small file of each kind.
 var samples = map[string]string{
 	"lad": cleanTable, "quantile": cleanTable, "minimax": cleanTable,
-	"hinge":      "a,b,label\n1,5,1\n2,5,-1\n3,5,1\n6,5,-1\n",
-	"setcover":   "3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n",
-	"assignment": "2 3\n1 2 3\n3 2 1\n2 2 2\n1 1 4\n3 5\n",
-	"heldkarp":   "NAME : square\nTYPE: TSP\nDIMENSION : 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3.0e0 4\n4 0 4\nEOF\n",
-	"pmedian":    "3 3 1\n1 2 9\n2 3 2\n2 1 1\n",
-	"tr48":       strings.Repeat("3 1 4 1 5 9 2 6 5 3 ", 240),
+	"hinge":       "a,b,label\n1,5,1\n2,5,-1\n3,5,1\n6,5,-1\n",
+	"setcover":    "3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n",
+	"assignment":  "2 3\n1 2 3\n3 2 1\n2 2 2\n1 1 4\n3 5\n",
+	"heldkarp":    "NAME : square\nTYPE: TSP\nDIMENSION : 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3.0e0 4\n4 0 4\nEOF\n",
+	"pmedian":     "3 3 1\n1 2 9\n2 3 2\n2 1 1\n",
+	"cvar":        "a,b\n0.1,-0.2\n-0.3,0.1\n",
+	"rail":        "3 3\n2 2 1 3\n2 2 1 2\n2 2 2 3\n",
+	"maxcut":      "2\n1\n2\n{1,1}\n0 1 1 1 0.25\n0 1 1 2 -0.25\n0 1 2 2 0.25\n1 1 1 1 1\n2 1 2 2 1\n",
+	"sparsehinge": "+1 1:2 3:1\n-1 2:0.5\n",
+	"tr48":        strings.Repeat("3 1 4 1 5 9 2 6 5 3 ", 240),
 }
 
 func read(tb testing.TB, kind, text string, o Options) Problem {
@@ -87,13 +91,19 @@ func TestFilesOnPaper(t *testing.T) {
 	assert.InDelta(t, -2, value(read(t, "setcover", samples["setcover"], Options{}), 2, 1, 1), 1e-12)
 	// Σu = 9. One agent gains 2 + ½·1, and the other 1 + 2.
 	assert.InDelta(t, -3.5, value(read(t, "assignment", samples["assignment"], Options{}), 3, 3, 3), 1e-12)
+	assert.InDelta(t, -2, value(read(t, "setcover", samples["rail"], Options{}), 2, 1, 1), 1e-12)
+	// The losses are 0.05 and 0.1, and each row is ten times the tail.
+	assert.InDelta(t, 0.06+10*0.04, value(read(t, "cvar", samples["cvar"], Options{}), 0.5, 0.5, 0.06), 1e-12)
+	assert.InDelta(t, 1, value(read(t, "maxcut", samples["maxcut"], Options{}), 3, 3), 1e-12)
+	// The margins are 0.5 and −1.5.
+	assert.InDelta(t, 1.5+0.0005*2.5, value(read(t, "sparsehinge", samples["sparsehinge"], Options{}), 1, -0.5, 1, 0.5), 1e-12)
 	// The distances are 1, 2 and 3. Σu = 6, and the middle point saves 1 + 2.
 	assert.InDelta(t, -3, value(read(t, "pmedian", samples["pmedian"], Options{}), 2, 2, 2), 1e-12)
 	assert.InDelta(t, -14, value(read(t, "heldkarp", samples["heldkarp"], Options{}), 0, 0, 0, 0), 1e-12)
 }
 
 func TestDualsTakeAnySpacing(t *testing.T) {
-	for kind := range duals {
+	for _, kind := range strings.Fields("setcover rail assignment heldkarp pmedian maxcut sparsehinge tr48") {
 		text := samples[kind]
 		clean := read(t, kind, text, Options{})
 		x := clean.Perturbed(1).Start
@@ -104,7 +114,7 @@ func TestDualsTakeAnySpacing(t *testing.T) {
 }
 
 func TestDualsRefuseEveryTruncation(t *testing.T) {
-	for _, kind := range []string{"setcover", "assignment", "heldkarp", "pmedian"} {
+	for _, kind := range []string{"setcover", "assignment", "heldkarp", "pmedian", "rail", "maxcut"} {
 		text := strings.TrimSuffix(samples[kind], "EOF\n")
 		for end := range len(text) - 1 {
 			_, err := Read(kind, "file", strings.NewReader(text[:end]), Options{})
@@ -123,16 +133,32 @@ func TestDualsRefuseByName(t *testing.T) {
 		{"setcover", samples["setcover"] + "7", `unexpected "7"`},
 		{"assignment", "90000 90000\n", "above the limit of 100000000 pairs"},
 		{"assignment", "1 1\nx 1 1\n", `a cost is "x"`},
-		{"heldkarp", tsp("EUC_2D", "GEO"), `unsupported EDGE_WEIGHT_TYPE "GEO"`},
+		{"heldkarp", tsp("EUC_2D", "XRAY1"), `unsupported EDGE_WEIGHT_TYPE "XRAY1"`},
 		{"heldkarp", tsp("TSP", "ATSP"), `unsupported TYPE "ATSP"`},
 		{"heldkarp", tsp(": 4", ": 4000000000"), "out of range"},
 		{"heldkarp", tsp("4 0 4", "5 0 4"), "is 5, out of range"},
 		{"heldkarp", tsp("4 0 4", "1 0 4"), "city 1 is listed twice"},
 		{"pmedian", "3 2 1\n1 2 1\n2 1 1\n", "no path of finite length joins points 1 and 3"},
+		{"rail", "2 1\n1 1 1\n", "no column covers row 2"},
+		{"maxcut", strings.Replace(samples["maxcut"], "2 1 2 2", "2 1 1 2", 1), "matrix 2 is not that of a max-cut problem"},
+		{"sparsehinge", "1 1:2 1:3\n", "line 1: feature 1 is listed twice"},
+		{"sparsehinge", "1 1:2\n-1 2\n", `line 2: "2" is not index:value`},
 		{"tr48", "1 2 3", "truncated"},
 	} {
 		_, err := Read(c[0], "file", strings.NewReader(c[1]), Options{})
 		require.ErrorContains(t, err, "file: line ")
 		require.ErrorContains(t, err, c[2])
 	}
+}
+
+func TestFileOfSeveralProblems(t *testing.T) {
+	text := "2\n" + samples["assignment"] + "1 1\n5\n1\n1\n"
+	list, err := ReadAll("assignment", "gap", strings.NewReader(text), Options{})
+	require.NoError(t, err)
+	require.Len(t, list, 2)
+	assert.Equal(t, "assignment:gap#2", list[1].Name)
+	assert.InDelta(t, -3.5, value(list[0], 3, 3, 3), 1e-12)
+	assert.InDelta(t, -5, value(list[1], 6), 1e-12)
+	_, err = Read("assignment", "gap", strings.NewReader(text), Options{})
+	require.ErrorContains(t, err, "holds 2 problems")
 }

@@ -1,19 +1,20 @@
 package problems
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
 )
 
 // Options guide the reading of a file. The zero value detects what it can, and
-// gives an error where a file is ambiguous.
+// gives a note or an error where a file is ambiguous.
 type Options struct {
 	// Response is the name of the column to fit, or its number from 1. The
 	// default is the last column.
@@ -27,12 +28,21 @@ type Options struct {
 	// Encoding names the code page of a file that is not Unicode, such as
 	// "windows-1251" or "shift_jis". The default is Windows-1252.
 	Encoding string
+	// Columns lists the predictors, by name or number, with commas between. The
+	// other columns may then hold anything. The default is all but the response.
+	Columns string
+	// DropMissing drops the rows of a table that lack a value, and notes how many.
+	DropMissing bool
+	// Medians is the p of a p-median problem. The default is the file's own, which
+	// a TSPLIB file does not have.
+	Medians int
 }
 
 // Errors that ask for a field of Options, wrapped in the place of the doubt.
 var (
-	ErrHeader  = errors.New("say whether the file has a header")
-	ErrDecimal = errors.New("say whether the decimal mark is a point or a comma")
+	ErrHeader  = formats.ErrHeader
+	ErrDecimal = formats.ErrDecimal
+	ErrMissing = formats.ErrMissing
 )
 
 // Header says whether a table has a header.
@@ -45,83 +55,83 @@ const (
 	WithoutHeader               // The first row is data.
 )
 
-var fits = map[string]func(*sample, Options) Problem{
-	"lad":     func(s *sample, _ Options) Problem { return s.pinball(1, 1) },
-	"minimax": func(s *sample, _ Options) Problem { return s.minimax() },
-	"hinge":   func(s *sample, _ Options) Problem { return s.hinge() },
-	"quantile": func(s *sample, o Options) Problem {
-		level := cmp.Or(o.Quantile, 0.9)
-		return s.pinball(level, 1-level)
-	},
-}
-
-var duals = map[string]func(*scanner) (Problem, error){
-	"setcover":   readSetCover,
-	"assignment": readAssignment,
-	"heldkarp":   readTSPLIB,
-	"pmedian":    readMedians,
-	"tr48":       readTR48,
-}
-
 // Kinds returns the kinds of problem that can be read, in order:
 //
-//	assignment  OR-Library  dual of a generalised assignment problem
-//	heldkarp    TSPLIB      Held-Karp bound on a tour
-//	hinge       CSV         linear support vector machine
-//	lad         CSV         least absolute deviations
-//	minimax     CSV         least largest deviation
-//	pmedian     OR-Library  dual of a p-median problem
-//	quantile    CSV         quantile regression
-//	setcover    OR-Library  dual of a set covering problem
-//	tr48        numbers     the transportation dual TR48
-func Kinds() []string {
-	return slices.Sorted(slices.Values(slices.AppendSeq(slices.Collect(maps.Keys(fits)), maps.Keys(duals))))
-}
+//	assignment   OR-Library          dual of a generalised assignment problem
+//	cvar         CSV                 long-only portfolio of least CVaR
+//	heldkarp     TSPLIB              Held-Karp bound on a tour
+//	hinge        CSV                 linear support vector machine
+//	lad          CSV                 least absolute deviations
+//	maxcut       SDPLIB              eigenvalue bound on a maximum cut
+//	minimax      CSV                 least largest deviation
+//	pmedian      OR-Library, TSPLIB  dual of a p-median problem
+//	quantile     CSV                 quantile regression
+//	rail         OR-Library          setcover, from a file that lists columns
+//	setcover     OR-Library          dual of a set covering problem
+//	sparsehinge  SVMlight            support vector machine on sparse data
+//	tr48         numbers             the transportation dual TR48
+func Kinds() []string { return slices.Sorted(maps.Keys(kinds)) }
 
-// Open reads a problem of one of the [Kinds] from the file at path.
+// Open reads a problem of one of the [Kinds] from the file at path, which may be
+// packed by gzip.
 func Open(kind, path string, o Options) (Problem, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return Problem{}, err
-	}
-	defer func() { _ = file.Close() }() // It was only read.
-	if info, err := file.Stat(); err == nil && info.Size() > maxFileBytes {
-		return Problem{}, fmt.Errorf("%s: %w", path, errTooLarge)
-	}
-	return Read(kind, path, file, o)
+	list, err := OpenAll(kind, path, o)
+	return only(path, list, err)
 }
 
 // Read is like [Open] for a file that r supplies. Errors begin with its name.
 func Read(kind, name string, r io.Reader, o Options) (Problem, error) {
-	if err := o.check(kind); err != nil {
-		return Problem{}, err
-	}
-	text, note, err := decode(r, o.Encoding)
-	if err != nil {
-		return Problem{}, fmt.Errorf("%s: %w", name, err)
-	}
-	p, err := parse(kind, name, text, o)
-	if err != nil {
-		return Problem{}, err
-	}
-	if note != "" && p.Variables != nil {
-		p.Notes = append(p.Notes, note)
-	}
-	p.Name = kind + ":" + filepath.Base(name)
-	return p, nil
+	list, err := ReadAll(kind, name, r, o)
+	return only(name, list, err)
 }
 
-func parse(kind, name, text string, o Options) (Problem, error) {
-	if read, ok := duals[kind]; ok {
-		return read(&scanner{name: name, rest: text, line: 1})
-	}
-	s, notes, err := readSample(text, o, kind == "hinge")
+func only(name string, list []Problem, err error) (Problem, error) {
 	if err != nil {
-		return Problem{}, fmt.Errorf("%s: %w", name, err)
+		return Problem{}, err
 	}
-	p := fits[kind](s, o)
-	p.Notes = notes
-	return p, nil
+	if len(list) > 1 {
+		return Problem{}, fmt.Errorf("%s: the file holds %d problems, which OpenAll and ReadAll return", name, len(list))
+	}
+	return list[0], nil
+}
+
+// OpenAll is like [Open] for a file that may hold several problems, as OR-Library's
+// gap files do. Their names then end in #1, #2 and so on.
+func OpenAll(kind, path string, o Options) ([]Problem, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // It was only read.
+	if info, err := file.Stat(); err == nil && info.Size() > formats.MaxFileBytes {
+		return nil, fmt.Errorf("%s: %w", path, formats.ErrTooLarge)
+	}
+	return ReadAll(kind, path, file, o)
+}
+
+// ReadAll is like [OpenAll] for a file that r supplies.
+func ReadAll(kind, name string, r io.Reader, o Options) ([]Problem, error) {
+	if err := o.check(kind); err != nil {
+		return nil, err
+	}
+	text, note, err := formats.Decode(r, o.Encoding)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	list, err := kinds[kind](text, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	for k := range list {
+		p := &list[k]
+		if note != "" && p.Variables != nil {
+			p.Notes = append(p.Notes, note)
+		}
+		if p.Name = kind + ":" + filepath.Base(name); len(list) > 1 {
+			p.Name += "#" + strconv.Itoa(k+1)
+		}
+	}
+	return list, nil
 }
 
 func (o Options) check(kind string) error {
@@ -132,6 +142,8 @@ func (o Options) check(kind string) error {
 		return fmt.Errorf("invalid Quantile = %v: must lie in (0, 1)", o.Quantile)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
 		return fmt.Errorf("invalid Decimal = %q: must be '.' or ','", o.Decimal)
+	case o.Medians < 0:
+		return fmt.Errorf("invalid Medians = %d: must not be negative", o.Medians)
 	case o.Header < DetectHeader || o.Header > WithoutHeader:
 		return fmt.Errorf("invalid Header = %d: must be DetectHeader, WithHeader or WithoutHeader", o.Header)
 	}

@@ -1,6 +1,8 @@
 package problems
 
 import (
+	"compress/gzip"
+	"errors"
 	"fmt"
 	"runtime"
 	"strings"
@@ -42,6 +44,12 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"empty columns":      replace("\n", ",,\n"),
 		"title":              "Sales, 2024\n\n" + cleanTable,
 		"sep line":           "sep=|\n" + replace(",", "|"),
+		"shuffled index":     ",größe,b,y\n2,1.5,-2,3\n0,1234.25,0.5,7\n1,4,6e1,-1",
+		"dates as index":     ",größe,b,y\n2024-01-02,1.5,-2,3\n2024-01-03,1234.25,0.5,7\n2024-01-04,4,6e1,-1",
+		"R's row names":      "\"größe\" \"b\" \"y\"\n\"1\" 1.5 -2 3\n\"2\" 1234.25 0.5 7\n\"3\" 4 6e1 -1\n",
+		"numpy":              "# " + cleanTable + "# the end\n",
+		"numpy with spaces":  "# from a b c\n# " + replace(",", " "),
+		"gzip":               packed(t, cleanTable),
 		"row numbers":        ",größe,b,y\n0,1.5,-2,3\n1,1234.25,0.5,7\n2,4,6e1,-1",
 	} {
 		p, err := Read("lad", "file", strings.NewReader(text), Options{})
@@ -51,6 +59,67 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	}
 	_, rows, _ := strings.Cut(cleanTable, "\n")
 	assert.Equal(t, value(clean, 0.3, -0.7, 2), value(read(t, "lad", rows, Options{}), 0.3, -0.7, 2), "no header")
+}
+
+func packed(t *testing.T, text string) string {
+	t.Helper()
+	var out strings.Builder
+	packer := gzip.NewWriter(&out)
+	_, err := packer.Write([]byte(text))
+	require.NoError(t, errors.Join(err, packer.Close()))
+	return out.String()
+}
+
+func TestTruncatedGzipIsRefused(t *testing.T) {
+	whole := packed(t, cleanTable)
+	for end := 2; end < len(whole); end++ {
+		_, err := Read("lad", "file", strings.NewReader(whole[:end]), Options{})
+		require.Error(t, err, end)
+	}
+}
+
+func TestSecondReadingsAreNoted(t *testing.T) {
+	const below = "1.5,2.5,3.5\n2.5,0.5,1.5\n0.5,4.5,2.5\n"
+	for _, c := range []struct{ text, first, note string }{
+		{"2019,2020,2021\n" + below, "2019", "taken as the header"},
+		{"1990,2000,2015\n1,2,3\n4,5,7\n2,1,9\n", "1990", "taken as the header"},
+		{"0,1,2\n" + below, "0", "taken as the header"},
+		{"0,1,2\n3,1,4\n1,5,9\n2,6,5\n", "column1", "taken as data"},
+		{"7,3,40\n" + below, "column1", "taken as data"},
+		{",a,y\n" + below, "column1", "column 1 is taken as data"},
+		{"a,y\n" + below, "a", "one name short"},
+		{"id,a,y\n7,1,2\n9,4,3\n", "id", "column 1 is taken as data"},
+	} {
+		p := read(t, "lad", c.text, Options{})
+		assert.Equal(t, c.first, p.Variables[0], c.text)
+		assert.Regexp(t, c.note+".*Options", strings.Join(p.Notes, " "), c.text)
+	}
+	assert.Empty(t, read(t, "lad", below, Options{}).Notes)
+}
+
+func TestChosenColumnsAndMissingValues(t *testing.T) {
+	const text = "day,town,a,open,plot,y\n01.02.2024,\"Ash, Kent\",1.5,TRUE,NA,3\n02.02.2024,Ely,2,false,7,5\n03.02.2024,,4,True,,1\n"
+	p := read(t, "lad", text, Options{Columns: "open, 3"})
+	assert.Equal(t, []string{"open", "a", "(intercept)"}, p.Variables)
+	assert.InDelta(t, 8.5+3+13, value(p, 10, 1, 0), 1e-12)
+
+	_, err := Read("lad", "file", strings.NewReader(text), Options{Columns: "a,plot"})
+	require.ErrorIs(t, err, ErrMissing)
+	require.ErrorContains(t, err, "line 2, column 5")
+	p = read(t, "lad", text, Options{Columns: "a,plot", DropMissing: true})
+	assert.InDelta(t, 4, value(p, 1, 1, 0), 1e-12)
+	assert.Equal(t, []string{"2 of 3 rows dropped for a missing value"}, p.Notes)
+
+	for columns, want := range map[string]string{"": "can leave the column out", "a,y": "is the response", "a,3": "chosen twice", "z": `no column "z"`} {
+		_, err := Read("lad", "file", strings.NewReader(text), Options{Columns: columns})
+		require.ErrorContains(t, err, want)
+	}
+}
+
+func TestHingeCoefficientsInTheUnitsOfTheData(t *testing.T) {
+	// The first feature has mean 15 and deviation 5, and the second is constant.
+	p := read(t, "hinge", "x,same,c\n10,7,-1\n20,7,1\n", Options{})
+	assert.InDeltaSlice(t, []float64{0.1, 0, 0.25 - 1.5}, p.Unscale([]float64{0.5, 9, 0.25}), 1e-15)
 }
 
 func TestLabels(t *testing.T) {
@@ -82,7 +151,7 @@ func TestBadTablesNameThePlaceAndTheCause(t *testing.T) {
 		{"lad", "a,b\n", "line 1: there are no rows of data"},
 		{"lad", "", "the file is empty"},
 		{"lad", "PK\x03\x04\x00\x00\x00\x00", "not a text file"},
-		{"lad", strings.Repeat(",", maxColumns), "line 1: the row is above the limit"},
+		{"lad", strings.Repeat(",", 1_000_000), "line 1: the row is above the limit"},
 		{"hinge", "a,b\n1,x\n2,y\n3,z\n", `line 4, column 2 ("b"): "z" is a third label`},
 		{"hinge", "a,b\n1,x\n2,?\n", `line 3, column 2 ("b"): the label is missing`},
 	} {

@@ -4,18 +4,13 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
 )
 
-// readTR48 reads the dual of a transportation problem, Σⱼ dⱼ maxᵢ(xᵢ − aᵢⱼ) − s·x,
-// from 48 rows of a, then d, then s.
-func readTR48(in *scanner) (Problem, error) {
-	const n = 48
-	cost := in.numbers("a cost", n*n)
-	demand := in.amounts("a demand", n)
-	supply := in.amounts("a supply", n)
-	if err := in.finish(); err != nil {
-		return Problem{}, err
-	}
+// transport is the dual of a transportation problem, Σⱼ dⱼ maxᵢ(xᵢ − aᵢⱼ) − s·x.
+func transport(t *formats.Transport) Problem {
+	n, cost, demand, supply := len(t.Supply), t.Cost, t.Demand, t.Supply
 	oracle := func(grad, x []float64) float64 {
 		floats.ScaleTo(grad, -1, supply)
 		f := floats.Dot(grad, x)
@@ -26,5 +21,5 @@ func readTR48(in *scanner) (Problem, error) {
 		}
 		return f
 	}
-	return Problem{Oracle: oracle, Start: make([]float64, n), Optimum: math.NaN()}, nil
+	return Problem{Oracle: oracle, Start: make([]float64, n), Optimum: math.NaN()}
 }

@@ -1,4 +1,4 @@
-package problems
+package formats
 
 import (
 	"encoding/csv"
@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -21,8 +22,10 @@ const (
 // row is a line of a table that is not empty. Its cells are trimmed, and empty
 // ones at the end are left out.
 type row struct {
-	line  int
-	cells []string
+	line   int
+	cells  []string
+	fields int  // With those empty ones.
+	spaced bool // The delimiter is a space.
 }
 
 func (r row) cell(column int) string {
@@ -68,7 +71,11 @@ func (s sheet) rows() iter.Seq2[row, error] {
 				return
 			}
 			line, _ := reader.FieldPos(0)
-			if cells = tidy(cells); len(cells) > 0 && !yield(row{line: line, cells: cells}, nil) {
+			r := row{line: line, fields: len(cells), spaced: s.delimiter == ' ', cells: tidy(cells)}
+			if r.spaced {
+				r.fields = len(r.cells)
+			}
+			if len(r.cells) > 0 && !yield(r, nil) {
 				return
 			}
 		}
@@ -96,7 +103,8 @@ func (s sheet) head() (rows []row) {
 		if err != nil || len(rows) == sampleRows || len(rows) > 3 && size > sampleBytes {
 			break
 		}
-		rows = append(rows, row{line: r.line, cells: append([]string(nil), r.cells...)})
+		r.cells = slices.Clone(r.cells)
+		rows = append(rows, r)
 		size += 8 * len(r.cells)
 	}
 	return rows

@@ -1,7 +1,8 @@
-package problems
+package formats
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -87,4 +88,17 @@ func markOf(cell string) (mark byte, ambiguous bool) {
 		return ',', false
 	}
 	return 0, point && withPoint != withComma
+}
+
+// parseTruth reads TRUE as 1 and FALSE as 0, in any case.
+func parseTruth(cell string) (float64, bool) {
+	if strings.EqualFold(cell, "true") {
+		return 1, true
+	}
+	return 0, strings.EqualFold(cell, "false")
+}
+
+// isMissing reports whether the cell is as some program writes a missing value.
+func isMissing(cell string) bool {
+	return slices.Contains([]string{"", "?", ".", "na", "<na>", "n/a", "#n/a", "nan", "null", "missing"}, strings.ToLower(cell))
 }

@@ -1,10 +1,13 @@
-package problems
+package formats
 
 import (
+	"bufio"
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -15,12 +18,19 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// maxFileBytes limits the size of any file.
-const maxFileBytes = 1<<31 - 2
+// MaxFileBytes limits the size of any file, packed or unpacked.
+const MaxFileBytes = 1<<31 - 2
 
-// decode reads all of r as UTF-8 text with \n for line ends. The note says if
+// Decode reads all of r, unpacking gzip, as UTF-8 text with \n for line ends. The note says if
 // the code page was a guess; that can garble a name but not a number.
-func decode(r io.Reader, codePage string) (text, note string, err error) {
+func Decode(r io.Reader, codePage string) (text, note string, err error) {
+	buffered := bufio.NewReader(r)
+	r = buffered
+	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
+		if r, err = gzip.NewReader(io.LimitReader(buffered, MaxFileBytes)); err != nil {
+			return "", "", fmt.Errorf("unpacking: %w", err)
+		}
+	}
 	raw, err := readText(r)
 	if err != nil {
 		return "", "", err
@@ -53,25 +63,32 @@ func decode(r io.Reader, codePage string) (text, note string, err error) {
 
 var errBinary = errors.New("not a text file: unpack it, or save a workbook as CSV")
 
-// readText reads all of r, unless its first bytes show that it is not text.
+// readText reads all of r, unless its first bytes show that it is not text. It
+// reads in pieces, so that a file that is too large takes no more than the limit.
 func readText(r io.Reader) ([]byte, error) {
-	var all bytes.Buffer
-	if _, err := all.ReadFrom(io.LimitReader(r, 512)); err != nil {
-		return nil, err
+	var pieces [][]byte
+	for total := 0; ; {
+		size := min(max(512, total), 64<<20)
+		piece := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+		_, err := piece.ReadFrom(io.LimitReader(r, int64(size)))
+		switch read := piece.Bytes(); {
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			return nil, fmt.Errorf("the file is truncated: %w", err)
+		case err != nil:
+			return nil, err
+		case total == 0 && bytes.IndexByte(read, 0) >= 0 && unicodeForm(read) == nil:
+			return nil, errBinary
+		case len(read) > MaxFileBytes-total:
+			return nil, ErrTooLarge
+		}
+		if pieces, total = append(pieces, piece.Bytes()), total+piece.Len(); piece.Len() < size {
+			return slices.Concat(pieces...), nil
+		}
 	}
-	if head := all.Bytes(); bytes.IndexByte(head, 0) >= 0 && unicodeForm(head) == nil {
-		return nil, errBinary
-	}
-	if _, err := all.ReadFrom(io.LimitReader(r, int64(maxFileBytes+1-all.Len()))); err != nil {
-		return nil, err
-	}
-	if all.Len() > maxFileBytes {
-		return nil, errTooLarge
-	}
-	return all.Bytes(), nil
 }
 
-var errTooLarge = errors.New("the file is above the limit of 2 GiB")
+// ErrTooLarge refuses a file above MaxFileBytes.
+var ErrTooLarge = errors.New("the file is above the limit of 2 GiB")
 
 // unicodeForm recognises UTF-32 by its byte-order mark, and UTF-16 by its mark
 // or by the zero byte that goes with each digit. It returns nil for the rest.

@@ -1,4 +1,4 @@
-package problems
+package formats
 
 import (
 	"fmt"
@@ -15,15 +15,26 @@ const maxCount = 100_000_000
 // scanner reads words separated by any white space. The first error sticks, and
 // every later read returns zero.
 type scanner struct {
-	name string
 	rest string
 	line int
 	err  error
+	left int // The bytes that were left at the error.
+}
+
+func newScanner(text string) *scanner { return &scanner{rest: text, line: 1} }
+
+// likelier returns the error of the reading that went further.
+func likelier(a, b *scanner) error {
+	if b.left < a.left {
+		return b.err
+	}
+	return a.err
 }
 
 func (s *scanner) fail(format string, args ...any) {
 	if s.err == nil {
-		s.err = fmt.Errorf("%s: line %d: %s", s.name, s.line, fmt.Sprintf(format, args...))
+		s.err = fmt.Errorf("line %d: %s", s.line, fmt.Sprintf(format, args...))
+		s.left = len(s.rest)
 	}
 }
 
@@ -78,7 +89,7 @@ func (s *scanner) number(what string) float64 {
 	}
 	word := s.word()
 	v, ok := parsePlain(word)
-	if word == "" {
+	if word == "" || word == "EOF" {
 		s.fail("the file is truncated: it ends before %s", what)
 	} else if !ok {
 		s.fail("%s is %s, which is not a finite number", what, quote(word))
@@ -120,12 +131,11 @@ func (s *scanner) amounts(what string, count int) []float64 {
 	return list
 }
 
-// finish returns the first error, which may be that words are left over.
-func (s *scanner) finish() error {
+// finish fails if words are left over.
+func (s *scanner) finish() {
 	if word := s.word(); word != "" {
 		s.fail("unexpected %s after the end of the problem: a file must hold one problem, of the size in its header", quote(word))
 	}
-	return s.err
 }
 
 // quote makes text from a file safe and short enough for a message.
