@@ -36,7 +36,7 @@ func (p *piece) evidence() evidence {
 }
 
 func wallEvidence(w *feasible.Wall, x []float64) evidence {
-	return evidence{slope: w.Normal, err: max(0, w.Slack(x)), terms: w.Terms(x), wall: w}
+	return evidence{slope: w.Normal, err: w.Slack(x), terms: w.Terms(x), wall: w}
 }
 
 func (c *certificate) reset(n int) {

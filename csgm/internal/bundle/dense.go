@@ -144,7 +144,7 @@ func (d *dense) stillPromises(t, level float64) bool {
 // plan sets y, solving again for as long as it breaks a bound or a constraint.
 func (d *dense) plan(x cut.Point, t float64) {
 	d.fence.From(x.X)
-	for round := range feasible.Rounds(len(d.y)) {
+	for range feasible.Rounds(len(d.y)) {
 		d.solve(t)
 		for k := 0; d.mend(t); k++ {
 			if d.solve(t); k == maxMends {
@@ -153,18 +153,13 @@ func (d *dense) plan(x cut.Point, t float64) {
 			}
 		}
 		d.b.times(d.step, d.master.Sum)
-		floats.AddScaledTo(d.step, x.X, -t, d.step)
-		if d.wild = !vec.Finite(floats.Dot(d.step, d.step)); d.wild {
-			copy(d.y, d.step)
+		floats.AddScaledTo(d.y, x.X, -t, d.step)
+		if !vec.Finite(floats.Dot(d.y, d.y)) { // The adapter reports a true runaway.
 			d.wild, d.fence.Breached = !(vec.Norm(x.X) >= runaway), false
 			return
 		}
-		same := round > 0 && floats.Equal(d.y, d.step)
-		if copy(d.y, d.step); !d.fence.Separate(d.y) {
+		if d.wild = false; !d.fence.Separate(d.y) {
 			return
-		}
-		if same && round > int(vec.K("same", 0)) {
-			break
 		}
 	}
 	d.fence.Breached = true

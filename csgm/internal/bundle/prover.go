@@ -132,7 +132,7 @@ func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (wo
 func (p *prover) polish(region cut.Region) {
 	slopes, errs, few := make([][]float64, len(p.evidence)), make([]float64, len(p.evidence)), 0
 	for k, e := range p.evidence {
-		if slopes[k], errs[k] = e.slope, e.err; e.wall == nil {
+		if slopes[k], errs[k] = e.slope, max(0, e.err); e.wall == nil {
 			few++
 		} else {
 			slopes[k] = floats.ScaleTo(make([]float64, len(e.slope)), e.wall.Sign, e.slope)
@@ -188,7 +188,7 @@ func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArch
 	for _, w := range p.model.fence.Walls {
 		if w.Normal != nil {
 			e := wallEvidence(w, x.X)
-			p.evidence, p.cuts = append(p.evidence, e), append(p.cuts, master.Cut{Image: w.Normal, Sign: w.Sign, Error: e.err, Weight: w.Weight})
+			p.evidence, p.cuts = append(p.evidence, e), append(p.cuts, master.Cut{Image: w.Normal, Sign: w.Sign, Error: max(0, e.err), Weight: w.Weight})
 		}
 	}
 	for i := range region.Lower {

@@ -99,8 +99,11 @@ func (s *Solver) Propose(y []float64) {
 	if copy(y, s.model.y); !s.model.fence.Breached && s.purpose != checkMidway {
 		return
 	}
-	if _, err := s.set.Project(y, s.projector); err != nil {
+	_, err := s.set.Project(y, s.projector)
+	if err != nil {
 		s.set.Retreat(y, s.x.X)
+	}
+	if vec.SquaredDistance(y, s.model.y) > vec.SquaredDistance(y, s.x.X) {
 		s.model.troubles++
 	}
 }

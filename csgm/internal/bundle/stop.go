@@ -11,6 +11,8 @@ import (
 const (
 	// A promise below the aim makes t this much longer, at most maxStretches times.
 	stretchFactor, maxStretches = 4, 12
+	// After this many, the proof may be hidden by the metric, and is sought without it.
+	searchStretch = 3
 	// A step whose promise owes less than this share of the aim to the slope, and
 	// the rest to errors, may have been cut short by t.
 	slopeShare = 0.01
@@ -98,6 +100,11 @@ func (s *Solver) stretch() (certified bool) {
 		s.prover.adopt(s.x)
 		if s.holds(aim) || m.gain > slopeShare*aim {
 			return true
+		}
+		if k == searchStretch {
+			if s.prover.search(s.x, s.goal.radius, aim, false); s.holds(aim) {
+				return true
+			}
 		}
 		if k == maxStretches { // No t helps, so the aggregate is lost in rounding.
 			m.loosen()

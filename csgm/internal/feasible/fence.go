@@ -73,6 +73,9 @@ type Fence struct {
 	spare  []*Wall
 	broken []breach
 
+	newest *Wall // The latest cut,
+	depth float64 // and how far outside it its point was.
+
 	from []float64
 	// give is the share of its terms by which a wall is widened. If it is negative,
 	// from is feasible, and rows are widened by whatever rounding it breaks them.
@@ -98,7 +101,7 @@ func (f *Fence) Bound(i int) *Wall { return &f.bounds[i] }
 
 // From sets the point from which steps are taken, and so the slacks.
 func (f *Fence) From(x []float64) {
-	f.from = x
+	f.from, f.newest = x, nil
 	for _, w := range f.Walls {
 		f.measure(w)
 	}
@@ -202,6 +205,10 @@ func (f *Fence) separateRows(y []float64, unit float64) bool {
 }
 
 func (f *Fence) separateConvex(y []float64, unit float64) (added bool) {
+	if f.newest != nil && f.newest.Slack(y) < -f.depth/2 {
+		f.Breached = true // Rounding keeps the holder from heeding more cuts.
+		return false
+	}
 	for k := range f.set.Items {
 		it := &f.set.Items[k]
 		if it.Convex == nil {
@@ -219,7 +226,8 @@ func (f *Fence) separateConvex(y []float64, unit float64) (added bool) {
 			f.makeRoom()
 			w := f.newWall(k, length, math.Inf(-1), floats.Dot(p.Grad, p.X)-p.F)
 			floats.ScaleTo(w.Normal, 1/length, p.Grad)
-			w.terms, added = p.Magnitude()/length, f.face(w, 1)
+			w.terms, f.newest, f.depth = p.Magnitude()/length, w, p.F/length
+			added = f.face(w, 1)
 		}
 	}
 	return added
