@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -256,13 +257,34 @@ func TestConvergerStopsOnAProof(t *testing.T) {
 	assert.Equal(t, adapter.Stalled, certified(t, problems.Shor(), &cuts, converger, &scripted{}).Status)
 }
 
+// A pause in the oracle brings filler iterations, which must not move the stop.
+func TestConvergerStopsAtTheSameCallUnderAnyLoad(t *testing.T) {
+	var stops []int
+	for _, pauseAt := range []int{0, 5, 60} {
+		var cuts adapter.Cuts
+		r := tape{fault: func(call int, _ []float64, f float64) float64 {
+			if call == pauseAt {
+				time.Sleep(50 * time.Millisecond)
+			}
+			return f
+		}}
+		result, err := r.run(&optimize.Settings{Recorder: &cuts, Converger: cuts.Converger(0.1, 5, nil, nil)}, &baselines.SGMT{})
+		require.NoError(t, err)
+		require.Equal(t, adapter.Certified, result.Status)
+		stops = append(stops, result.FuncEvaluations)
+	}
+	assert.Len(t, slices.Compact(stops), 1)
+}
+
 func TestConvergerMisused(t *testing.T) {
 	var cuts adapter.Cuts
-	_, err := new(tape).run(&optimize.Settings{Recorder: &cuts, Converger: cuts.Converger(0, 1, nil, nil)}, &csgm.Method{})
+	result, err := new(tape).run(&optimize.Settings{Recorder: &cuts, Converger: cuts.Converger(0, 1, nil, nil)}, &csgm.Method{})
+	assert.Nil(t, result)
 	require.ErrorContains(t, err, "gap = 0")
 	for _, forgotten := range []*adapter.Cuts{&cuts, {}} {
 		result, err := new(tape).run(&optimize.Settings{Converger: forgotten.Converger(1, 1, nil, nil)}, &csgm.Method{})
 		require.NoError(t, err)
+		assert.Equal(t, adapter.CutsNotRecorded, result.Status)
 		require.ErrorContains(t, result.Status.Err(), "must also be the Settings.Recorder")
 	}
 }

@@ -2,81 +2,81 @@ package adapter
 
 import (
 	"fmt"
-	"time"
 
 	"gonum.org/v1/gonum/optimize"
 )
 
-// After a failed attempt at a proof, the run goes on for restTime times as long,
-// or until it has restCalls times the calls. The second limit keeps one slow
-// attempt, on a busy machine, from being the last.
-const restTime, restCalls = 10, 4
-
-var unrecorded = early("CutsNotRecorded", "the Converger's Cuts must also be the Settings.Recorder")
+// After a failed attempt at a proof, a run makes a third as many calls again before
+// the next. The attempts then cost a few times the last one.
+const restShare = 3
 
 // Converger returns an optimize.Converger that ends a run with [Certified] once
 // c.Certify(radius, lower, upper) proves a Gap of at most gap, in the units of
-// f. The run must have c as its Recorder.
+// f. The run must have c as its Recorder, or it ends with [CutsNotRecorded].
 //
 // A proof is tried only while the value has all but stopped falling by gap, and
-// failed attempts are spaced to take about a tenth of the time. So the call at
-// which a run stops can vary with the load on the machine. A method may
-// still stop first by its own rules.
+// at growing intervals. They count calls, so a run always stops at the same one. A
+// method may still stop first by its own rules.
 //
-// Invalid arguments and contradictory cuts end the run with optimize.Failure and
-// the error that Certify would give.
+// For invalid arguments Minimize returns a nil Result, with the error that Certify
+// would give. For contradictory cuts it returns that error with optimize.Failure.
 func (c *Cuts) Converger(gap, radius float64, lower, upper []float64) optimize.Converger {
 	return &prover{cuts: c, gap: gap, radius: radius, lower: lower, upper: upper}
 }
 
+// prover works as the cuts are recorded, since major iterations on a plateau come
+// by the clock.
 type prover struct {
 	cuts         *Cuts
 	gap, radius  float64
 	lower, upper []float64
 
-	mark     float64 // The value when it last fell by more than gap,
-	markedAt int     // and the number of cuts then.
-	triedAt  int
-	notUntil time.Time
-	stale    bool // The cuts are those of an earlier run.
+	mark              float64 // The value when it last fell by more than gap,
+	markedAt, triedAt int     // the number of cuts then, and at the last attempt.
+	proved            bool
+	stale             bool // The cuts are those of an earlier run.
 }
 
 func (p *prover) Init(n int) {
-	p.markedAt, p.triedAt, p.notUntil = 0, 0, time.Time{}
-	p.stale = p.cuts.n != 0 // Minimize has already called the Init of its Recorder.
+	p.markedAt, p.triedAt, p.proved, p.cuts.prover = 0, 0, false, p
+	p.stale = p.cuts.log.N != 0 // Minimize has already called the Init of its Recorder.
 	if _, p.cuts.err = newRegion(make([]float64, n), p.radius, p.lower, p.upper); !(p.gap > 0) {
 		p.cuts.err = fmt.Errorf("%w: gap = %v must be positive", ErrSetting, p.gap)
 	}
 }
 
 func (p *prover) Converged(*optimize.Location) optimize.Status {
-	c := p.cuts
-	if c.n == 0 || p.stale {
-		return unrecorded
+	switch {
+	case p.cuts.log.N == 0 || p.stale:
+		return CutsNotRecorded
+	case p.proved:
+		return Certified
 	}
-	if !p.due() {
-		return optimize.NotTerminated
-	}
-	began := time.Now()
-	r, err := newRegion(c.best.X, p.radius, p.lower, p.upper)
-	if err == nil && c.prove(r, nil).Gap <= p.gap {
-		var cert Certificate
-		if cert, err = c.Certify(p.radius, p.lower, p.upper); cert.Gap <= p.gap {
-			return Certified
-		}
-	}
-	c.err = err // Minimize records this major iteration next.
-	p.triedAt, p.notUntil = c.recorded, time.Now().Add(restTime*time.Since(began))
 	return optimize.NotTerminated
+}
+
+// try reports whether there is a proof, and looks for one if that is due.
+func (p *prover) try() bool {
+	c := p.cuts
+	if p.proved || !p.due() {
+		return p.proved
+	}
+	p.triedAt = c.log.Count
+	r, _ := newRegion(c.log.Best.X, p.radius, p.lower, p.upper) // Init has checked them.
+	if c.log.Prove(r, nil).Gap <= p.gap {
+		var cert Certificate
+		cert, c.err = c.Certify(p.radius, p.lower, p.upper)
+		p.proved = cert.Gap <= p.gap
+	}
+	return p.proved
 }
 
 // due reports whether a proof is worth trying. Once one exists the value cannot
 // fall by gap again, so waiting for a lull costs few calls.
 func (p *prover) due() bool {
-	c := p.cuts
-	if p.markedAt == 0 || p.mark-c.best.F > p.gap {
-		p.mark, p.markedAt = c.best.F, c.recorded
+	count, best := p.cuts.log.Count, p.cuts.log.Best.F
+	if p.markedAt == 0 || p.mark-best > p.gap {
+		p.mark, p.markedAt = best, count
 	}
-	lull := c.recorded > p.triedAt && c.recorded-p.markedAt > 1+c.recorded/16
-	return lull && (c.recorded >= restCalls*p.triedAt || !time.Now().Before(p.notUntil))
+	return count-p.markedAt > 1+count/16 && count > p.triedAt+p.triedAt/restShare
 }

@@ -14,4 +14,7 @@
 // adapter speaks gonum's protocol, keeps the best point, applies the bounds,
 // retreats from NaN and Inf, and checks a claim of convergence with a few more
 // oracle calls before it passes it on.
+//
+// This package holds the public names and the loop that drives a rule. The workings
+// are in its internal packages, which docs/architecture.md lists.
 package adapter

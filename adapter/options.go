@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/adapter/internal/protocol"
 )
 
 // Options are the settings that every method shares. The zero value works.
@@ -58,9 +60,9 @@ func (o *Options) Status() (optimize.Status, error) {
 // Drive runs rule under gonum's protocol. The other arguments are those of
 // optimize.Method's Run.
 func (o *Options) Drive(rule Rule, operation chan<- optimize.Task, result <-chan optimize.Task, tasks []optimize.Task) {
-	r := newRun(o, rule, &link{operation: operation, result: result}, tasks[0].X)
+	r := newRun(o, rule, protocol.Open(operation, result, tasks[0].X), tasks[0].X)
 	o.status, o.err = r.solve(tasks[0])
-	r.link.finish(o.status, r.unreported())
+	r.link.Finish(o.status, r.unreported())
 }
 
 // limits returns Patience and MaxCalls for n variables, with their defaults.

@@ -13,7 +13,8 @@ type concluder interface {
 	Conclude(result cut.Point, calls int, status optimize.Status) optimize.Status
 }
 
-// provingRule is a concluder whose MethodConverge rests on a proof.
+// provingRule is a concluder whose MethodConverge rests on a proof. Its proposals
+// are feasible as they are.
 type provingRule interface {
 	concluder
 	// Level receives the call that ends a run with GradientThreshold.
@@ -27,16 +28,16 @@ type provingRule interface {
 
 func (r *run) conclude(status optimize.Status) optimize.Status {
 	if c, ok := r.rule.(concluder); ok {
-		return c.Conclude(cut.Point(r.best), r.state.Calls, status)
+		return c.Conclude(r.best, r.state.Calls, status)
 	}
 	return status
 }
 
 // level returns the status for the latest call, whose subgradient is zero or
 // blocked by the box.
-func (r *run) level(p *Point) optimize.Status {
+func (r *run) level(p *cut.Point) optimize.Status {
 	if rule, ok := r.rule.(provingRule); ok {
-		rule.Level(cut.Point(*p), r.state.Calls)
+		rule.Level(*p, r.state.Calls)
 	}
 	return optimize.GradientThreshold
 }

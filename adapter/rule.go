@@ -97,7 +97,8 @@ func (k Kind) String() string {
 
 // Step describes one oracle call to [Options.Observe].
 type Step struct {
-	// Point is the point evaluated. Copy its slices to keep them.
+	// Point is the point evaluated. Copy its slices to keep them. Grad is NaN if it
+	// was not asked for: where the value is not finite, or ended the run on a limit.
 	Point
 	// Call counts from 1, which is the starting point.
 	Call int

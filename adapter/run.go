@@ -3,47 +3,47 @@ package adapter
 import (
 	"fmt"
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/nonsmooth/nonsmooth/adapter/internal/audit"
+	"github.com/nonsmooth/nonsmooth/adapter/internal/box"
+	"github.com/nonsmooth/nonsmooth/adapter/internal/protocol"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-const (
-	fullCall = optimize.FuncEvaluation | optimize.GradEvaluation
-
-	// maxRetreats bounds a run of unusable answers. The k-th retreat shortens
-	// the step by 2ᵏ, so together they cover 63 orders of magnitude.
-	maxRetreats = 20
-	// runaway is how far the best point must have gone for an overflow to be
-	// blamed on the function rather than on the rule.
-	runaway = 1e100
-)
+// maxRetreats bounds a run of unusable answers. The k-th retreat shortens the step
+// by 2ᵏ, so together they cover 63 orders of magnitude.
+const maxRetreats = 20
 
 // run is one call of Minimize. Its methods return NotTerminated both to go on
-// and when Minimize has ended the run, which link.closed tells apart.
+// and when Minimize has ended the run, which link.Closed tells apart.
 type run struct {
 	options *Options
 	rule    Rule
-	link    *link
+	link    *protocol.Link
 	state   State
+	box     box.Box
 	pool    pool
-	pace    pace
-	audit   audit
+	audit   audit.Audit
 
+	began    time.Time
+	pace     protocol.Pace
+	patience protocol.Patience
 	maxCalls int
-	origin   Point // The start, without its subgradient.
+	origin   cut.Point // The start, without its subgradient.
 	// best is the result. Unlike state.Best it may have a NaN subgradient, as
-	// x/‖x‖ is at the minimum of ‖x‖.
-	best Point
+	// x/‖x‖ is at the minimum of ‖x‖, or none.
+	best cut.Point
 	news bool // Minimize has not seen best.
 }
 
-func newRun(o *Options, rule Rule, l *link, x0 []float64) *run {
-	origin := Point{X: x0, F: math.Inf(1)}
-	l.location = optimize.Location{X: origin.X, F: origin.F}
-	return &run{options: o, rule: rule, link: l, pool: pool{n: len(x0)}, origin: origin, best: origin, news: true}
+func newRun(o *Options, rule Rule, l *protocol.Link, x0 []float64) *run {
+	origin := cut.Point{X: x0, F: math.Inf(1)}
+	return &run{options: o, rule: rule, link: l, pool: pool{n: len(x0)}, origin: origin, best: origin, news: true, began: time.Now()}
 }
 
 // solve runs the rule from the initial task to the end.
@@ -52,7 +52,7 @@ func (r *run) solve(initial optimize.Task) (optimize.Status, error) {
 		return r.conclude(optimize.Failure), err
 	}
 	status, err := r.start(initial)
-	for status == optimize.NotTerminated && !r.link.closed {
+	for status == optimize.NotTerminated && !r.link.Closed {
 		status, err = r.step()
 	}
 	if err == nil {
@@ -61,7 +61,7 @@ func (r *run) solve(initial optimize.Task) (optimize.Status, error) {
 	if err == nil && r.news {
 		r.report() // The caller's Converger may have a use for it.
 	}
-	if r.link.closed {
+	if r.link.Closed {
 		status, err = optimize.NotTerminated, nil
 	}
 	return r.conclude(status), err
@@ -69,10 +69,11 @@ func (r *run) solve(initial optimize.Task) (optimize.Status, error) {
 
 func (r *run) configure() (err error) {
 	x0 := r.origin.X
-	if r.state.Box, err = newBox(r.options.Lower, r.options.Upper, len(x0)); err != nil {
+	if r.box, err = newBox(r.options.Lower, r.options.Upper, len(x0)); err != nil {
 		return err
 	}
-	if r.pace.patience, r.maxCalls, err = r.options.limits(len(x0)); err != nil {
+	r.state.Box, r.audit = Box(r.box), audit.Audit{Box: r.box, Declared: r.declared()}
+	if r.patience.Calls, r.maxCalls, err = r.options.limits(len(x0)); err != nil {
 		return err
 	}
 	return r.rule.Init(len(x0))
@@ -80,28 +81,28 @@ func (r *run) configure() (err error) {
 
 // start evaluates whatever Settings.InitValues did not supply.
 func (r *run) start(initial optimize.Task) (optimize.Status, error) {
-	missing := fullCall &^ initial.Op
-	if r.state.Box.Clip(r.origin.X) {
-		missing = fullCall
-	}
-	if !inRange(r.origin.X) {
-		i := wildest(r.origin.X)
+	clipped := r.box.Clip(r.origin.X)
+	if !vec.InRange(r.origin.X) {
+		i := vec.Wildest(r.origin.X)
 		return optimize.Failure, fmt.Errorf("%w: the start has x[%d] = %v, must have a norm below 1e154", ErrSetting, i, r.origin.X[i])
 	}
-	if moved, err := r.confine(r.origin.X); err != nil {
+	moved, err := r.confine(r.origin.X)
+	if err != nil {
 		return optimize.Failure, err
-	} else if moved {
-		missing = fullCall
+	}
+	if clipped || moved {
+		initial.Op = optimize.NoOperation
 	}
 	p := r.spare()
 	p.F = initial.F
 	copy(p.X, r.origin.X)
 	copy(p.Grad, initial.Gradient)
-	if missing != 0 && !r.link.evaluate(missing, p) {
+	valued, sloped := r.evaluate(p, initial.Op)
+	if !valued {
 		return optimize.NotTerminated, nil
 	}
 	r.state.Calls, r.origin.F = 1, p.F
-	r.keep(p)
+	r.keep(p, sloped)
 	r.observe(p, Outcome{Kind: Initial})
 	if math.IsInf(p.F, -1) {
 		return optimize.FunctionNegativeInfinity, nil
@@ -109,44 +110,36 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 	if err := startError(p); err != nil {
 		return optimize.Failure, err
 	}
-	r.state.Current, r.state.Best = *p, *p
-	if r.state.Box.stationary(*p) {
+	r.state.Current, r.state.Best = Point(*p), Point(*p)
+	if r.box.Stationary(*p) {
 		return r.level(p), nil
 	}
 	r.rule.Start(&r.state)
 	return r.keepPace(), nil
 }
 
-func startError(p *Point) error {
-	if !vec.Finite(p.F) {
-		return optimize.ErrFunc(p.F)
-	}
-	if inRange(p.Grad) {
-		return nil
-	}
-	i := wildest(p.Grad)
-	if !vec.Finite(p.Grad[i]) {
-		return optimize.ErrGrad{Grad: p.Grad[i], Index: i}
-	}
-	return fmt.Errorf("%w: at the start, Grad[%d] = %v is too large to square; scale the function down", ErrOracle, i, p.Grad[i])
-}
-
 // step takes one proposal to the oracle, retreating until the answer is usable.
 func (r *run) step() (optimize.Status, error) {
 	y := r.spare()
 	r.rule.Propose(y.X)
-	r.state.Box.Clip(y.X)
-	if !inRange(y.X) {
+	if _, feasible := r.rule.(provingRule); !feasible {
+		r.box.Clip(y.X)
+	}
+	if !vec.InRange(y.X) {
 		return optimize.Failure, r.overflowError(y)
 	}
 	for retreats, fraction := 1, 1.0; r.call(y); retreats++ {
 		status, usable := r.inspect(y)
 		if usable && status == optimize.NotTerminated {
-			return r.tell(Trial{Point: *y, Fraction: fraction})
+			return r.tell(Trial{Point: Point(*y), Fraction: fraction})
 		}
 		if usable {
 			r.observe(y, Outcome{Kind: Descent})
 			return status, nil
+		}
+		if r.link.Closed && vec.Finite(y.F) && !vec.InRange(y.Grad) { // A limit came between Func and Grad.
+			r.observe(y, Outcome{Kind: r.cutShort(y)})
+			break
 		}
 		r.observe(y, Outcome{Kind: Unusable})
 		if retreats > maxRetreats {
@@ -163,41 +156,64 @@ func (r *run) step() (optimize.Status, error) {
 }
 
 // call is the one place where the oracle is asked about a new point.
-func (r *run) call(p *Point) bool {
-	if !r.link.evaluate(fullCall, p) {
+func (r *run) call(p *cut.Point) bool {
+	valued, sloped := r.evaluate(p, optimize.NoOperation)
+	if !valued {
 		return false
 	}
-	r.state.Calls++
-	if p.F < r.best.F {
-		r.keep(p)
+	if r.state.Calls++; p.F < r.best.F {
+		r.keep(p, sloped)
 	}
 	return true
 }
 
+// evaluate is link.Evaluate, with NaN for a subgradient that did not come.
+func (r *run) evaluate(p *cut.Point, known optimize.Operation) (valued, sloped bool) {
+	if valued, sloped = r.link.Evaluate(p, known); !sloped {
+		for i := range p.Grad {
+			p.Grad[i] = math.NaN()
+		}
+	}
+	return valued, sloped
+}
+
 // keep makes the latest call the result.
-func (r *run) keep(p *Point) { r.best, r.news = *p, true }
+func (r *run) keep(p *cut.Point, sloped bool) {
+	if r.best, r.news = *p, true; !sloped {
+		r.best.Grad = nil
+	}
+}
+
+// cutShort is the kind of a call that the rule is not told of.
+func (r *run) cutShort(p *cut.Point) Kind {
+	if p.F < r.state.Best.F {
+		return Descent
+	}
+	return Null
+}
 
 // inspect reports whether an answer is usable, and whether it ends the run.
-func (r *run) inspect(p *Point) (status optimize.Status, usable bool) {
+func (r *run) inspect(p *cut.Point) (status optimize.Status, usable bool) {
 	switch {
 	case math.IsInf(p.F, -1):
 		return optimize.FunctionNegativeInfinity, true
-	case !vec.Finite(p.F) || !inRange(p.Grad):
+	case !vec.Finite(p.F) || !vec.InRange(p.Grad):
 		return optimize.NotTerminated, false
-	case !r.state.Box.stationary(*p):
+	case !r.box.Stationary(*p):
 		return optimize.NotTerminated, true
-	case p.F > r.best.F+1e-12*r.scale()+r.declared():
+	case p.F > r.best.F+1e-12*r.Scale()+r.audit.Declared:
 		// A flat spot above the best value: the function is not convex here.
 		return optimize.NotTerminated, false
 	case p.F == r.best.F:
-		r.keep(p)
+		r.keep(p, true)
 	}
 	return r.level(p), true
 }
 
 // tell passes a trial to the rule and carries out its judgement.
 func (r *run) tell(t Trial) (optimize.Status, error) {
-	r.audit.watch(r.state.Calls, r.state.Current, t.Point, probeGain*min(r.scale(), r.origin.F-r.best.F)+r.declared())
+	point := cut.Point(t.Point)
+	r.audit.Watch(r.state.Calls, cut.Point(r.state.Current), point, min(r.Scale(), r.origin.F-r.best.F))
 	outcome := r.rule.Tell(t)
 	if t.F < r.state.Best.F {
 		r.state.Best = t.Point
@@ -207,7 +223,7 @@ func (r *run) tell(t Trial) (optimize.Status, error) {
 	} else if outcome.Kind != Null {
 		r.state.Current = t.Point
 	}
-	r.observe(&t.Point, outcome)
+	r.observe(&point, outcome)
 	switch {
 	case outcome.Err != nil:
 		return optimize.Failure, outcome.Err
@@ -218,7 +234,7 @@ func (r *run) tell(t Trial) (optimize.Status, error) {
 }
 
 // retreat returns the point a fraction of the way from the iterate to y.
-func (r *run) retreat(y *Point, fraction float64) *Point {
+func (r *run) retreat(y *cut.Point, fraction float64) *cut.Point {
 	nearer := r.spare()
 	floats.SubTo(nearer.X, y.X, r.state.Current.X)
 	floats.AddScaledTo(nearer.X, r.state.Current.X, fraction, nearer.X)
@@ -229,11 +245,11 @@ func (r *run) retreat(y *Point, fraction float64) *Point {
 // keepPace sends a major iteration if one is due and applies the limits in
 // Options.
 func (r *run) keepPace() optimize.Status {
-	if r.pace.due(r.state.Calls, r.best.F, r.scale(), r.news) {
+	if r.pace.Due(r.state.Calls, r.best.F, time.Since(r.began)) || r.link.Wanted {
 		r.report()
 	}
 	switch {
-	case r.pace.stalled(r.state.Calls):
+	case r.patience.Spent(r.state.Calls, r.best.F, r.Scale()):
 		return Stalled
 	case r.state.Calls >= r.maxCalls:
 		return CallLimit
@@ -242,53 +258,31 @@ func (r *run) keepPace() optimize.Status {
 }
 
 func (r *run) report() {
-	if r.link.exchange(optimize.MajorIteration, &r.best) {
+	if r.link.Report(&r.best) {
 		r.news = false
 	}
 }
 
 // unreported returns the result if Minimize does not have it yet.
-func (r *run) unreported() *Point {
+func (r *run) unreported() *cut.Point {
 	if !r.news {
 		return nil
 	}
 	return &r.best
 }
 
-func (r *run) observe(p *Point, o Outcome) {
+func (r *run) observe(p *cut.Point, o Outcome) {
 	if r.options.Observe != nil {
-		r.options.Observe(Step{Point: *p, Call: r.state.Calls, Best: r.best.F, Kind: o.Kind, Restart: o.Restart})
+		r.options.Observe(Step{Point: Point(*p), Call: r.state.Calls, Best: r.best.F, Kind: o.Kind, Restart: o.Restart})
 	}
 }
 
-func (r *run) spare() *Point {
-	return r.pool.spare(r.state.Current, r.state.Best, r.best)
+func (r *run) spare() *cut.Point {
+	return r.pool.spare(cut.Point(r.state.Current), cut.Point(r.state.Best), r.best)
 }
 
-// scale is the size against which differences of values are judged. Where the
+// Scale is the size against which differences of values are judged. Where the
 // best value is near zero, the progress made stands in for it.
-func (r *run) scale() float64 {
+func (r *run) Scale() float64 {
 	return max(math.Abs(r.best.F), min(1, r.origin.F-r.best.F))
-}
-
-func (r *run) overflowError(y *Point) error {
-	if i := wildest(r.best.X); math.Abs(r.best.X[i]) > runaway && r.best.F < r.origin.F {
-		return fmt.Errorf("%w: f = %.3g at x[%d] = %.3g", ErrUnbounded, r.best.F, i, r.best.X[i])
-	}
-	i := wildest(y.X)
-	return fmt.Errorf("nonsmooth: the method diverged to x[%d] = %v: its step is too long or the subgradient is wrong", i, y.X[i])
-}
-
-func (r *run) oracleError(y *Point, calls int) error {
-	if r.best.F < -runaway && r.best.F < r.origin.F {
-		return fmt.Errorf("%w: f = %.3g before the oracle overflowed", ErrUnbounded, r.best.F)
-	}
-	last := fmt.Sprintf("f = %v", y.F)
-	if vec.Finite(y.F) && inRange(y.Grad) {
-		last = "a zero subgradient above the best value"
-	} else if vec.Finite(y.F) {
-		i := wildest(y.Grad)
-		last = fmt.Sprintf("Grad[%d] = %v", i, y.Grad[i])
-	}
-	return fmt.Errorf("%w: %d calls in a row failed, ever nearer to a good point; the last gave %s", ErrOracle, calls, last)
 }

@@ -165,7 +165,7 @@ func TestInitValuesSaveOneCall(t *testing.T) {
 func TestAPlateauIsNotConvergence(t *testing.T) {
 	for m, want := range map[*scripted]optimize.Status{
 		{}: adapter.Stalled,
-		{Options: adapter.Options{Patience: 20_000}}: adapter.Stalled, // More than 100 heartbeats.
+		{Options: adapter.Options{Patience: 20_000}}: adapter.Stalled,
 		{Options: adapter.Options{MaxCalls: 70}}:     adapter.CallLimit,
 	} {
 		var r tape
@@ -174,7 +174,7 @@ func TestAPlateauIsNotConvergence(t *testing.T) {
 		assert.Equal(t, want, result.Status)
 		assert.True(t, result.Status.Early())
 		require.Error(t, result.Status.Err())
-		assert.GreaterOrEqual(t, result.MajorIterations, min(result.FuncEvaluations/50, 90))
+		assert.Less(t, result.MajorIterations, 20)
 	}
 }
 

@@ -22,6 +22,10 @@ var (
 // for. It is not early and has no error.
 var Certified = optimize.NewStatus("Certified", false, nil)
 
+// CutsNotRecorded means that the Converger of a [Cuts] was used in a run whose
+// Recorder is not that Cuts. It is early.
+var CutsNotRecorded = early("CutsNotRecorded", "the Converger's Cuts must also be the Settings.Recorder")
+
 // Statuses that Options.Observe receives as Step.Restart. None ends a run.
 var (
 	// NormRestart means that the aggregate subgradient became too short to

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 var _ optimize.Method = (*DSGM)(nil)
@@ -64,7 +65,7 @@ func (d *descent) Start(s *adapter.State) {
 
 func (d *descent) restart(at adapter.Point) {
 	copy(d.p, d.state.Box.Project(d.projected, at))
-	d.length = norm(d.p)
+	d.length = vec.Norm(d.p)
 }
 
 func (d *descent) Propose(y []float64) {
@@ -93,7 +94,7 @@ func (d *descent) Tell(t adapter.Trial) adapter.Outcome {
 func (d *descent) aggregate(g []float64) {
 	pp, pg := d.length*d.length, floats.Dot(d.p, g)
 	if span := pp - 2*pg + floats.Dot(g, g); span > 0 {
-		mix(d.p, min(max((pp-pg)/span, 0), 1), g)
-		d.length = norm(d.p)
+		vec.Mix(d.p, min(max((pp-pg)/span, 0), 1), g)
+		d.length = vec.Norm(d.p)
 	}
 }

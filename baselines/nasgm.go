@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 var _ optimize.Method = (*NASGM)(nil)
@@ -71,12 +72,12 @@ func (a *averaging) Propose(y []float64) { floats.AddScaledTo(y, a.state.Current
 
 func (a *averaging) Tell(t adapter.Trial) adapter.Outcome {
 	g := a.state.Box.Project(a.projected, t.Point)
-	a.path += t.Fraction * a.lambda * norm(a.p)
+	a.path += t.Fraction * a.lambda * vec.Norm(a.p)
 	a.count++
-	mix(a.p, 1/a.count, g)
+	vec.Mix(a.p, 1/a.count, g)
 	o := adapter.Outcome{Kind: move(a.state, t)}
 	switch {
-	case norm(a.p) <= a.eta:
+	case vec.Norm(a.p) <= a.eta:
 		o = normRestart(o.Kind, a.eta, max(a.d, a.path), a.l)
 	case a.path > a.d:
 		o.Restart = adapter.DistanceRestart

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 var _ optimize.Method = (*Polyak)(nil)
@@ -69,7 +70,7 @@ func (a *aiming) Propose(y []float64) {
 		excess = max(0, x.F-*a.method.Target)
 	}
 	g := a.state.Box.Project(a.projected, x)
-	length := norm(g)
+	length := vec.Norm(g)
 	floats.AddScaledTo(y, x.X, -cmp.Or(a.method.Relaxation, 1)*excess/length/length, g)
 }
 

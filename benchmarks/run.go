@@ -13,6 +13,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
 // Settings are the terms of a comparison. The zero value works.
@@ -92,10 +93,17 @@ func Solve(ctx context.Context, p problems.Problem, m Method, s Settings) Run {
 		oracle, start = reflected(oracle, box), slices.Clone(start)
 		box.Clip(start)
 	}
+	method := m.New(options)
+	if tuned, ok := method.(*csgm.Method); ok && tuned.Sequences == nil {
+		tuned.Constraints = slices.Concat(tuned.Constraints, p.Constraints)
+	} else if len(p.Constraints) > 0 {
+		r.Err = errors.New("not run: it takes no constraints")
+		return r.Run
+	}
 	problem := adapter.Problem(oracle)
 	problem.Status = r.status
 	r.began = time.Now()
-	result, err := optimize.Minimize(adapter.WithContext(ctx, problem), start, &optimize.Settings{Converger: optimize.NeverTerminate{}}, &guarded{Method: m.New(options)})
+	result, err := optimize.Minimize(adapter.WithContext(ctx, problem), start, &optimize.Settings{Converger: optimize.NeverTerminate{}}, &guarded{Method: method})
 	if r.Time, r.Err = time.Since(r.began), err; result != nil {
 		r.Status = result.Status
 	}

@@ -39,8 +39,11 @@ var catches = []struct{ check, flaw, message string }{
 	{"Protocol/MissingGrad", "hides Grad", "but its Uses returned"},
 	{"Result/Value", "reports a stale point when stopped", "where Func gives"},
 	{"Result/Value", "never reports", "still F = +Inf"},
-	{"Result/Stats", "calls Func itself", "must evaluate through Minimize"},
-	{"Result/Start", "writes to the start", "start was changed"},
+	{"Protocol/Backlog", "floods", "without reading result"},
+	{"Protocol/Progress", "reports only its start", "reported only its start"},
+	{"Protocol/Progress", "reports only its end", "no gain before its end"},
+	{"Result/Gradient", "reports the previous gradient", "where Grad gives"},
+	{"Result/Resize", "keeps its first dimension", "Init must size it again"},
 	{"Result/Reuse", "keeps state", "did not repeat its run"},
 	{"Claims/BestPoint", "reports the last point", "the best point evaluated has"},
 	{"Claims/Bounds", "starts outside", "left its bounds"},
@@ -51,18 +54,12 @@ var catches = []struct{ check, flaw, message string }{
 
 func runFlawed(t *testing.T, c check, flaw string, watchdog time.Duration) error {
 	t.Helper()
-	var current *trial
 	release := make(chan struct{})
 	defer close(release)
 	bounded := func(lower, upper []float64) optimize.Method {
-		return &flawed{flaw: flaw, lower: lower, upper: upper, trial: current, release: release}
+		return &flawed{flaw: flaw, lower: lower, upper: upper, release: release}
 	}
 	s := newSubject(func() optimize.Method { return bounded(nil, nil) }, Claims{Bounds: bounded, Accuracy: 1e-3, Watchdog: watchdog})
-	s.leak = func(run *trial) {
-		if current = run; run.method != nil {
-			run.method.(*flawed).trial = run
-		}
-	}
 	return c.run(s)
 }
 
@@ -77,15 +74,29 @@ func TestEveryCheckBites(t *testing.T) {
 					continue
 				}
 				watchdog := time.Duration(0)
-				if slices.Contains([]string{"never closes", "never returns", "hangs", "leaks"}, want.flaw) {
+				if slices.Contains([]string{"never closes", "never returns", "hangs", "leaks", "floods"}, want.flaw) {
 					watchdog = 500 * time.Millisecond
 				}
 				require.ErrorContains(t, runFlawed(t, c, want.flaw, watchdog), want.message, want.flaw)
 				caught++
 			}
-			assert.Positive(t, caught, "no flaw is listed for this check")
+			assert.True(t, caught > 0 || c.name == "Result/Stats" || c.name == "Result/Start", "no flaw is listed for this check")
 		})
 	}
+}
+
+// Minimize gives a method neither the oracle nor the caller's start, so here the
+// problem itself does what these two checks look for.
+func TestStatsAndStartBite(t *testing.T) {
+	run := &trial{settings: &optimize.Settings{FuncEvaluations: 5}}
+	run.edit = func(p *optimize.Problem) { p.Func(run.start); run.start[0]++ }
+	require.NoError(t, newSubject(func() optimize.Method { return &flawed{} }, Claims{}).run(run))
+	require.ErrorContains(t, run.statsAgree(), "must evaluate through Minimize")
+	require.ErrorContains(t, run.startKept(), "start was changed")
+}
+
+func TestAMethodMayBeFixedToOneDimension(t *testing.T) {
+	TestMethod(t, func() optimize.Method { return &flawed{flaw: "is fixed to one dimension"} }, Claims{})
 }
 
 // TestFailureReachesTheTest runs the suite, in a child process, on a claim that

@@ -24,7 +24,8 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
-// Dim is the number of variables in every problem of the suite.
+// Dim is the number of variables in the problems of the suite. Only
+// Result/Resize tries others, and it excuses a method that is fixed to Dim.
 const Dim = 4
 
 // Claims describe a method. The zero value claims nothing beyond gonum's
@@ -83,6 +84,8 @@ type check struct {
 var checks = []check{
 	{name: "Protocol/Shutdown", run: (*subject).shutdown},
 	{name: "Protocol/Goroutines", run: (*subject).goroutines},
+	{name: "Protocol/Backlog", run: (*subject).backlog},
+	{name: "Protocol/Progress", run: (*subject).progress},
 	{name: "Protocol/NilSettings", run: (*subject).nilSettings},
 	{name: "Protocol/FuncEvaluations", run: (*subject).funcLimit},
 	{name: "Protocol/GradEvaluations", run: (*subject).gradLimit},
@@ -97,9 +100,11 @@ var checks = []check{
 	{name: "Protocol/ProblemStatus", run: (*subject).problemStatus},
 	{name: "Protocol/MissingGrad", run: (*subject).missingGrad},
 	{name: "Result/Value", run: (*subject).value},
+	{name: "Result/Gradient", run: (*subject).gradient},
 	{name: "Result/Stats", run: (*subject).stats},
 	{name: "Result/Start", run: (*subject).startUntouched},
 	{name: "Result/Reuse", run: (*subject).reuse},
+	{name: "Result/Resize", run: (*subject).resize},
 	{name: "Claims/BestPoint", run: (*subject).bestPoint, claimed: func(c Claims) bool { return c.BestPoint }},
 	{name: "Claims/Bounds", run: (*subject).bounds, claimed: func(c Claims) bool { return c.Bounds != nil }},
 	{name: "Claims/BadValues", run: (*subject).badValues, claimed: func(c Claims) bool { return c.BadValues }},
@@ -113,9 +118,6 @@ type subject struct {
 	// label marks the goroutines of this check and all that they start, which
 	// tells them from those of tests that run in parallel.
 	label string
-	// leak, if not nil, is shown each run. Through it this package's tests give
-	// a method what Minimize does not: the caller's start and oracle.
-	leak func(*trial)
 }
 
 var subjects atomic.Int64

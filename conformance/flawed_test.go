@@ -13,15 +13,16 @@ import (
 type flawed struct {
 	flaw         string
 	lower, upper []float64
-	trial        *trial // What a real method could not reach.
 	release      chan struct{}
 
-	runs   int
-	status optimize.Status
+	hess      bool
+	previous  []float64
+	runs, dim int
+	status    optimize.Status
 }
 
 func (m *flawed) Uses(has optimize.Available) (optimize.Available, error) {
-	switch {
+	switch m.hess = has.Hess; {
 	case m.flaw == "assumes Grad":
 		return optimize.Available{Grad: true}, nil
 	case m.flaw == "hides Grad":
@@ -32,7 +33,13 @@ func (m *flawed) Uses(has optimize.Available) (optimize.Available, error) {
 	return optimize.Available{Grad: true, Hess: has.Hess}, nil
 }
 
-func (m *flawed) Init(_, tasks int) int {
+func (m *flawed) Init(dim, tasks int) int {
+	if m.dim == 0 || m.flaw != "keeps its first dimension" {
+		m.dim = dim
+	}
+	if m.flaw == "is fixed to one dimension" && dim != Dim {
+		panic("on purpose")
+	}
 	if m.runs++; m.flaw == "wants more tasks" && tasks > 1 {
 		return tasks + 1
 	}
@@ -59,13 +66,18 @@ func (m *flawed) Run(operation chan<- optimize.Task, result <-chan optimize.Task
 		}
 		return answered
 	}
+	if m.flaw == "floods" {
+		for range 8 {
+			operation <- optimize.Task{Op: optimize.FuncEvaluation, Location: &optimize.Location{X: tasks[0].X}}
+		}
+	}
 	m.misbehave(ask)
 	best := m.search(ask, tasks[0])
 	ask(optimize.MethodDone, &optimize.Location{})
 	if m.flaw == "reports a stale point when stopped" {
 		best.X = tasks[0].X
 	}
-	if m.flaw != "never reports" {
+	if m.flaw != "never reports" && m.flaw != "reports only its start" {
 		operation <- optimize.Task{Op: optimize.MajorIteration, Location: &best}
 	}
 	if m.flaw != "never closes" {
@@ -91,16 +103,12 @@ func (m *flawed) misbehave(ask func(optimize.Operation, *optimize.Location) bool
 		ask(optimize.FuncEvaluation, &optimize.Location{X: []float64{1}})
 	case "gives no status":
 		ask(optimize.MethodDone, &optimize.Location{})
-	case "calls Func itself":
-		m.trial.problem.Func(bowl.start)
-	case "writes to the start":
-		m.trial.start[0] = 0
 	}
 }
 
 func (m *flawed) search(ask func(optimize.Operation, *optimize.Location) bool, first optimize.Task) optimize.Location {
 	best := optimize.Location{X: slices.Clone(first.X), F: math.Inf(1)}
-	x, step := slices.Clone(first.X), 0.5
+	x, step := append(make([]float64, 0, m.dim), first.X...)[:m.dim], 0.5
 	if m.flaw == "keeps state" {
 		step /= float64(m.runs)
 	}
@@ -144,7 +152,7 @@ func (m *flawed) search(ask func(optimize.Operation, *optimize.Location) bool, f
 }
 
 func (m *flawed) unused() optimize.Operation {
-	if m.trial.problem.Hess == nil {
+	if !m.hess {
 		return optimize.HessEvaluation
 	}
 	return 0
@@ -153,14 +161,18 @@ func (m *flawed) unused() optimize.Operation {
 // report sends every other step as a major iteration.
 func (m *flawed) report(ask func(optimize.Operation, *optimize.Location) bool, best optimize.Location, k int) {
 	switch m.flaw {
-	case "is silent", "never reports":
+	case "is silent", "never reports", "reports only its end":
 		return
-	case "goes silent":
+	case "goes silent", "reports only its start":
 		if k > 0 {
 			return
 		}
 	case "reports a zero gradient":
 		best.Gradient = make([]float64, Dim)
+	case "reports the previous gradient":
+		if best.Gradient, m.previous = m.previous, best.Gradient; k == 0 {
+			best.Gradient = m.previous
+		}
 	case "rounds F at major iterations":
 		best.F = math.Round(best.F)
 	}

@@ -11,7 +11,7 @@ type function struct {
 	optimum   float64
 }
 
-func (f function) value(x []float64) float64 { return f.oracle(make([]float64, Dim), x) }
+func (f function) value(x []float64) float64 { return f.oracle(make([]float64, len(x)), x) }
 
 // centre is where each function below is least.
 var centre = [Dim]float64{0.7, -0.4, 0.3, 0.9}
@@ -23,14 +23,14 @@ var bowl = function{
 	oracle: func(grad, x []float64) float64 {
 		f := 1.0
 		for i, v := range x {
-			d, weight := v-centre[i], float64(i+1)
+			d, weight := v-centre[i%Dim], float64(i+1)
 			f += weight * (d*d/10 + d*d*d*d)
 			grad[i] = weight * (d/5 + 4*d*d*d)
 		}
 		return f
 	},
 	curvature: func(i int, x float64) float64 {
-		return float64(i+1) * (0.2 + 12*(x-centre[i])*(x-centre[i]))
+		return float64(i+1) * (0.2 + 12*(x-centre[i%Dim])*(x-centre[i%Dim]))
 	},
 }
 

@@ -3,6 +3,7 @@ package conformance
 import (
 	"errors"
 	"fmt"
+	"math"
 	"runtime/pprof"
 	"slices"
 	"strings"
@@ -58,8 +59,51 @@ func (s *subject) goroutines() error {
 	}
 }
 
+func (s *subject) backlog() error {
+	for _, tasks := range []int{1, 2} {
+		if err := s.run(&trial{settings: &optimize.Settings{FuncEvaluations: 100, Concurrent: tasks}, narrow: true}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// progress asks that a gain made in the first half of a run be reported before its
+// last evaluation. A short run is excused, for it may be one iteration.
+func (s *subject) progress() error {
+	const short = 20
+	t, reportedAt := &trial{}, math.MaxInt
+	first := bowl.value(bowl.start)
+	t.settings = &optimize.Settings{FuncEvaluations: backstop, Recorder: recorderFunc(func(loc *optimize.Location, op optimize.Operation) error {
+		if op == optimize.MajorIteration && loc.F < first {
+			reportedAt = min(reportedAt, t.calls())
+		}
+		return nil
+	})}
+	return s.runThen(t, func() error {
+		calls := len(t.values)
+		switch {
+		case t.least() < first && t.result.F == first:
+			return fmt.Errorf("the method found F = %v but reported only its start: Result is the last MajorIteration", t.least())
+		case calls >= short && slices.Min(t.values[:calls/2]) < first && reportedAt >= calls:
+			return fmt.Errorf("in %d evaluations the method reported no gain before its end: limits, Convergers and Recorders act only on a MajorIteration", calls)
+		}
+		return nil
+	})
+}
+
+// nilSettings leaves the backstop to Problem.Status.
 func (s *subject) nilSettings() error {
-	return s.runConsistent(&trial{})
+	t := &trial{}
+	t.edit = func(p *optimize.Problem) {
+		p.Status = func() (optimize.Status, error) {
+			if t.calls() >= backstop {
+				return optimize.FunctionEvaluationLimit, nil
+			}
+			return optimize.NotTerminated, nil
+		}
+	}
+	return s.runConsistent(t)
 }
 
 func (s *subject) funcLimit() error {

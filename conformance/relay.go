@@ -25,6 +25,12 @@ type relay struct {
 	// That exposes a method which closes operation without waiting.
 	linger time.Duration
 
+	// narrow holds no more tasks than Minimize's own channels and goroutines do.
+	// That exposes a method which sends without reading.
+	narrow bool
+	held   int // Tasks taken from the method whose answers it has not been given.
+
+	dim   int
 	uses  optimize.Available
 	fault error
 	// iterated is set by a major iteration that comes before the run is stopped.
@@ -49,6 +55,7 @@ func (r *relay) Uses(has optimize.Available) (optimize.Available, error) {
 }
 
 func (r *relay) Init(dim, tasks int) int {
+	r.dim = dim
 	wanted := r.method.Init(dim, tasks)
 	if wanted < 1 || wanted > tasks {
 		r.fault = fmt.Errorf("method.Init asked for %d concurrent tasks, must ask for 1 to %d", wanted, tasks)
@@ -144,7 +151,7 @@ func (r *relay) pass() error {
 		case toMinimize <- request:
 			requests, r.stopping = requests[1:], r.stopping || request.Op == optimize.MethodDone
 		case toMethod <- answer:
-			answers = answers[1:]
+			answers, r.held = answers[1:], r.held-1
 		case task, open := <-r.inward:
 			if !open {
 				r.inward = nil
@@ -154,7 +161,7 @@ func (r *relay) pass() error {
 		case <-closing:
 			close(r.result)
 			resultOpen = false
-		case task, open := <-operation:
+		case task, open := <-r.unlessFull(operation):
 			if !open && resultOpen {
 				return errors.New("the method closed operation before result was closed: it must read result to its end first")
 			}
@@ -165,10 +172,7 @@ func (r *relay) pass() error {
 			if err := r.vet(task); err != nil {
 				return err
 			}
-			if task.Op == optimize.MajorIteration && !r.stopping {
-				r.iterated.Store(true)
-			}
-			requests = append(requests, task)
+			requests = append(requests, r.take(task))
 		case err := <-returned:
 			if returned = nil; err != nil {
 				return err
@@ -180,6 +184,24 @@ func (r *relay) pass() error {
 	return nil
 }
 
+// full reports whether Minimize would take no more: one task is with each worker,
+// one with the distributor, and one with the loop that answers.
+func (r *relay) full() bool { return r.narrow && !r.stopping && r.held >= cap(r.result)+2 }
+
+func (r *relay) unlessFull(operation chan optimize.Task) chan optimize.Task {
+	if r.full() {
+		return nil
+	}
+	return operation
+}
+
+func (r *relay) take(task optimize.Task) optimize.Task {
+	if r.held++; task.Op == optimize.MajorIteration && !r.stopping {
+		r.iterated.Store(true)
+	}
+	return task
+}
+
 // vet returns an error for a task that would make Minimize panic or misread.
 func (r *relay) vet(task optimize.Task) error {
 	switch op := task.Op; {
@@ -187,8 +209,8 @@ func (r *relay) vet(task optimize.Task) error {
 		return nil
 	case op != optimize.MajorIteration && op&^evaluations != 0:
 		return fmt.Errorf("the method sent the operation %v, which is not for a method to send", op)
-	case task.Location == nil || len(task.X) != Dim:
-		return fmt.Errorf("the method sent %v without a Location whose X has %d entries", op, Dim)
+	case task.Location == nil || len(task.X) != r.dim:
+		return fmt.Errorf("the method sent %v without a Location whose X has %d entries", op, r.dim)
 	case op&optimize.GradEvaluation != 0 && !r.uses.Grad, op&optimize.HessEvaluation != 0 && !r.uses.Hess:
 		return fmt.Errorf("the method asked for %v, but its Uses returned %+v", op, r.uses)
 	}
@@ -198,6 +220,8 @@ func (r *relay) vet(task optimize.Task) error {
 func (r *relay) hang(resultOpen, operationOpen, running bool) error {
 	what := "it sends nothing, though the run is not over"
 	switch {
+	case r.full():
+		what = "it sends tasks without reading result, which deadlocks Minimize"
 	case !operationOpen:
 		what = "Run does not return after closing operation"
 	case !running:

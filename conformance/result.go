@@ -1,11 +1,13 @@
 package conformance
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 )
 
@@ -28,23 +30,75 @@ func (s *subject) value() error {
 	})
 }
 
-func (s *subject) stats() error {
-	return s.eachEnding(func(t *trial) error {
-		got := [3]int{t.result.FuncEvaluations, t.result.GradEvaluations, t.result.HessEvaluations}
-		if want := [3]int{len(t.values), len(t.gradPoints), t.hessCalls}; got != want {
-			return fmt.Errorf("the Stats count %v calls of Func, Grad and Hess, but there were %v: a method must evaluate through Minimize", got, want)
+// gradient holds a method to the gradient at the point that it reports, if it
+// reports one.
+func (s *subject) gradient() error {
+	for _, t := range endings() {
+		var wrong error
+		t.settings.Recorder = recorderFunc(func(loc *optimize.Location, op optimize.Operation) error {
+			if op == optimize.MajorIteration && wrong == nil {
+				wrong = gradientAgrees(loc)
+			}
+			return nil
+		})
+		if err := s.runThen(t, func() error { return cmp.Or(wrong, gradientAgrees(&t.result.Location)) }); err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
-func (s *subject) startUntouched() error {
-	return s.eachEnding(func(t *trial) error {
-		if !slices.Equal(t.start, bowl.start) {
-			return fmt.Errorf("the caller's start was changed from %v to %v", bowl.start, t.start)
+func gradientAgrees(loc *optimize.Location) error {
+	grad := make([]float64, Dim)
+	if bowl.oracle(grad, loc.X); len(loc.Gradient) > 0 && !floats.EqualApprox(grad, loc.Gradient, 1e-9) {
+		return fmt.Errorf("the method reported the gradient %v at X = %v, where Grad gives %v", loc.Gradient, loc.X, grad)
+	}
+	return nil
+}
+
+func (s *subject) stats() error { return s.eachEnding((*trial).statsAgree) }
+
+func (t *trial) statsAgree() error {
+	got := [3]int{t.result.FuncEvaluations, t.result.GradEvaluations, t.result.HessEvaluations}
+	if want := [3]int{len(t.values), len(t.gradPoints), t.hessCalls}; got != want {
+		return fmt.Errorf("the Stats count %v calls of Func, Grad and Hess, but there were %v: a method must evaluate through Minimize", got, want)
+	}
+	return nil
+}
+
+func (s *subject) startUntouched() error { return s.eachEnding((*trial).startKept) }
+
+func (t *trial) startKept() error {
+	if !slices.Equal(t.start, bowl.start) {
+		return fmt.Errorf("the caller's start was changed from %v to %v", bowl.start, t.start)
+	}
+	return nil
+}
+
+// resize asks that a used value do in another number of variables what a new one
+// does. If a new one cannot run there, the method is fixed to Dim.
+func (s *subject) resize() error {
+	for _, n := range []int{Dim + 2, Dim - 1} {
+		other := bowl
+		other.start = slices.Repeat(bowl.start, 2)[:n]
+		settings := &optimize.Settings{FuncEvaluations: 30}
+		fresh, used := &trial{function: other, settings: settings}, &trial{settings: settings}
+		if s.runConsistent(fresh) != nil || fresh.err != nil {
+			continue
 		}
-		return nil
-	})
+		again := &trial{function: other, settings: settings}
+		err := s.run(used)
+		if again.method = used.method; err == nil {
+			err = s.runConsistent(again)
+		}
+		if err == nil && !s.Random && !samePoints(fresh.points, again.points) {
+			err = errors.New("it did not visit the points that a new value does")
+		}
+		if err != nil {
+			return fmt.Errorf("with a value used for %d variables and then for %d, so that Init must size it again: %w", Dim, n, err)
+		}
+	}
+	return nil
 }
 
 // reuse repeats a run after others on the same value, one of them cut short.

@@ -15,7 +15,7 @@ import (
 
 // backstop is the number of evaluations after which a run that something else
 // should have ended is stopped.
-const backstop = 5000
+const backstop = 2000
 
 // trial is one call of Minimize. The zero value runs a new method on the bowl.
 type trial struct {
@@ -23,7 +23,8 @@ type trial struct {
 	function function
 	settings *optimize.Settings
 	edit     func(*optimize.Problem) // Has the last word on the problem.
-	linger   time.Duration
+	linger   time.Duration           // These two are as in relay.
+	narrow   bool
 
 	start    []float64
 	problem  optimize.Problem
@@ -47,9 +48,6 @@ func (s *subject) run(t *trial) error {
 	if t.edit != nil {
 		t.edit(&t.problem)
 	}
-	if s.leak != nil {
-		s.leak(t)
-	}
 	var fault error
 	s.labelled(func() {
 		defer func() {
@@ -60,7 +58,7 @@ func (s *subject) run(t *trial) error {
 		if t.method == nil {
 			t.method = s.factory()
 		}
-		r := &relay{method: t.method, watchdog: s.Watchdog, linger: t.linger, iterated: &t.iterated}
+		r := &relay{method: t.method, watchdog: s.Watchdog, linger: t.linger, narrow: t.narrow, iterated: &t.iterated}
 		t.result, t.err = optimize.Minimize(t.problem, t.start, t.settings, r)
 		fault = r.fault
 	})

@@ -21,10 +21,10 @@ func randomVector(random *rand.Rand, n int) []float64 {
 }
 
 // stepFive sets p = Nr conv{p, g} as the published method does.
-func stepFive(e *euclidean, g []float64) {
+func stepFive(e *aggregate, g []float64) {
 	x := make([]float64, len(g))
-	m := e.measure(x, adapter.Trial{Point: adapter.Point{X: x, Grad: g}})
-	e.aggregate(new(published).weight(&step{measurement: m}))
+	m := e.measure(x, adapter.Point{X: x, Grad: g})
+	e.blend(m.nearest())
 }
 
 // A point is in a convex hull if it is extreme in no direction.
@@ -32,7 +32,7 @@ func TestLemma1(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 100 {
 		n := 1 + random.IntN(5)
-		e, seen := newEuclidean(n), [][]float64{randomVector(random, n)}
+		e, seen := newAggregate(n), [][]float64{randomVector(random, n)}
 		e.restart(adapter.Point{Grad: seen[0]})
 		for range 8 {
 			before, g := slices.Clone(e.p), randomVector(random, n)
@@ -57,7 +57,7 @@ func TestLemma2(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for range 100 {
 		n, theta, c := 2+random.IntN(20), 0.95*random.Float64(), math.Exp(random.NormFloat64())
-		e, g := newEuclidean(n), randomVector(random, n)
+		e, g := newAggregate(n), randomVector(random, n)
 		floats.Scale(c/floats.Norm(g, 2), g)
 		e.restart(adapter.Point{Grad: g})
 		for i := 1; i < 200; i++ {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/memory"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -140,23 +142,21 @@ func (m *Method) rule(n int) adapter.Rule {
 	if err := m.check(n); err != nil {
 		return refusal{err: err}
 	}
-	switch {
-	case m.Sequences != nil:
-		s, err := newPublished(*m.Sequences)
-		if err != nil {
-			return refusal{err: err}
-		}
-		return &search{schedule: s, metric: newEuclidean(n)}
-	case m.Metric == Diagonal || m.Metric == Auto && n > autoDenseLimit:
-		return &search{schedule: newTuned(diagonalPlan(n)), metric: newDiagonal(n)}
+	if m.Sequences != nil {
+		return &search{published: &published{Sequences: m.Sequences.withDefaults(), m: 1}}
 	}
+	slim := m.Metric == Diagonal || m.Metric == Auto && n > autoDenseLimit
 	set, err := feasibleSet(m.Constraints, n)
+	if err == nil && slim && !set.Few() {
+		err = badField("Constraints has %d rows or convex constraints, must have at most %d rows and no Convex with the diagonal metric, which Auto is above n = %d; set Metric to Dense, or add them to f as penalties",
+			len(set.Items), feasible.FewRows, autoDenseLimit)
+	}
 	if err != nil {
 		return refusal{err: err}
 	}
-	solver := bundle.New(set, bundle.Settings{Tolerance: m.Tolerance, OracleError: m.OracleError, Store: m.Store})
-	if last, ok := m.last.(*bundle.Solver); ok && m.owner == m && m.Reuse != ReuseNothing {
-		solver.Inherit(last, m.Reuse == ReuseCuts)
+	solver := bundle.New(set, bundle.Settings{Diagonal: slim, Tolerance: m.Tolerance, OracleError: m.OracleError, Store: m.Store, Reuse: bundle.Reuse(m.Reuse)})
+	if last, ok := m.last.(*bundle.Solver); ok && m.owner == m {
+		solver.Inherit(last)
 	}
 	return solver
 }
@@ -178,6 +178,9 @@ func (m *Method) check(n int) error {
 	case m.Metric == Dense && n > denseLimit:
 		return badField("Metric = Dense needs %.0f GiB of memory for n = %d, and takes n ≤ %d; use Auto or Diagonal",
 			8*float64(n)*float64(n)/(1<<30), n, denseLimit)
+	case m.Metric == Dense && n > autoDenseLimit && bundle.DenseBytes(n) > memory.Available():
+		return badField("Metric = Dense needs %.1f GiB of memory for n = %d, and %.1f GiB is available; use Auto or Diagonal",
+			bundle.DenseBytes(n)/(1<<30), n, memory.Available()/(1<<30))
 	}
 	return nil
 }

@@ -57,12 +57,12 @@ func lowest(p, x []float64, radius float64, box adapter.Box) float64 {
 
 func TestProofsRebuildAndNeverBoundTooHigh(t *testing.T) {
 	converged, merged := 0, 0
-	for seed := range 300 {
+	for seed := range 400 {
 		d := seeded(seed)
 		n := 1 + d.IntN(8)
 		p := []problems.Problem{d.fit(6*n, n), d.program(n, n, false).penalised(1e3), d.program(n, 1+n/2, true).penalised(50)}[seed%3]
 		m := &csgm.Method{Store: []int{0, 2, 3, 7}[d.IntN(4)], Tolerance: []float64{0, 1e-3, 1e-8}[d.IntN(3)]}
-		if d.IntN(3) == 0 {
+		if m.Metric = []csgm.Metric{csgm.Dense, csgm.Diagonal}[d.IntN(2)]; d.IntN(3) == 0 {
 			m.Lower, m.Upper = d.vector(n), slices.Repeat([]float64{5}, n)
 		}
 		var calls transcript

@@ -28,11 +28,6 @@ type published struct {
 	err   error // The first term that was out of range.
 }
 
-func newPublished(s Sequences) (*published, error) {
-	s = s.withDefaults()
-	return &published{Sequences: s, m: 1}, s.check()
-}
-
 func (p *published) begin(state *adapter.State, gg float64) {
 	p.state, p.f0, p.g0 = state, state.Current.F, math.Sqrt(gg)
 	p.lambda = p.beta(0)
@@ -48,8 +43,6 @@ func (p *published) multiplier(pp float64) float64 {
 	return p.lambda
 }
 
-func (p *published) thresholds(float64) (theta, level float64) { return p.Theta, p.mu }
-
 func (p *published) resize(st *step) {
 	if st.kind != adapter.Descent {
 		alpha := p.Alpha(p.s)
@@ -58,10 +51,6 @@ func (p *published) resize(st *step) {
 		p.s++
 	}
 }
-
-func (*published) dilate(*step) float64 { return 0 }
-
-func (*published) weight(st *step) float64 { return st.nearest(0) }
 
 func (p *published) conclude(st *step) (o adapter.Outcome) {
 	switch {
@@ -114,8 +103,10 @@ func (p *published) beta(m int) float64 {
 // would not do: null steps skip Step 4, so p may mix subgradients from much
 // further away than d. Its linearisation error shows whether it does.
 func (p *published) converged(st *step) bool {
-	reached := progress{first: p.f0, best: min(p.state.Best.F, st.trial.F), slope: min(1, p.g0)}
-	tolerance := p.Tolerance * reached.slope
-	return math.Sqrt(st.nextPP) <= p.eta && p.eta <= tolerance && p.d <= tolerance &&
-		st.aggregateError <= p.Tolerance*reached.scale()
+	best, slope := min(p.state.Best.F, st.trial.F), min(1, p.g0)
+	// The scale is the decrease so far, which no constant added to f changes, but at
+	// most |f| or 1. The other terms keep it above rounding, and above zero.
+	scale := max(min(p.f0-best, max(math.Abs(best), 1)), 1e-3*math.Abs(best), 1e-12*slope)
+	tolerance := p.Tolerance * slope
+	return math.Sqrt(st.nextPP) <= p.eta && p.eta <= tolerance && p.d <= tolerance && st.aggregateError <= p.Tolerance*scale
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
@@ -28,11 +29,12 @@ type contest struct {
 
 type entry struct {
 	benchmarks.Run
-	path [][2]float64
-	// For a file: nothing within radius is better by more than proved, unless
-	// there is a proofErr.
-	proved, radius float64
-	proofErr       error
+	path       [][2]float64
+	firstSlope float64 // The norm of the first subgradient.
+	// For a file: the proof, unless there is a proofErr, and a way to visit the
+	// points that it rests on.
+	proof    *proof
+	proofErr error
 }
 
 // hold runs the methods, until ctx ends.
@@ -48,7 +50,7 @@ func (c *command) hold(ctx context.Context, t *contest, bar *progress) {
 
 // enter runs one method.
 func (c *command) enter(ctx context.Context, t *contest, m benchmarks.Method, bar *progress) entry {
-	e, w, build := entry{proved: math.NaN()}, newWitness(t), m.New
+	e, w, build := entry{}, newWitness(t), m.New
 	m.New = func(o adapter.Options) optimize.Method {
 		method := build(o)
 		if tuned, ok := method.(*csgm.Method); ok && tuned.Sequences == nil {
@@ -58,6 +60,9 @@ func (c *command) enter(ctx context.Context, t *contest, m benchmarks.Method, ba
 	}
 	settings := benchmarks.Settings{Calls: c.calls, Trace: true, Watch: func(at adapter.Point) {
 		bar.call(t.sense(at.F), t.Maximize)
+		if e.firstSlope == 0 {
+			e.firstSlope = floats.Norm(at.Grad, 2)
+		}
 		if t.isFile {
 			w.see(at)
 		}
@@ -71,11 +76,11 @@ func (c *command) enter(ctx context.Context, t *contest, m benchmarks.Method, ba
 	bar.begin(t.Name + ", " + m.Name)
 	if e.Run = benchmarks.Solve(ctx, t.Problem, m, settings); t.isFile && e.X != nil {
 		bar.show("proving")
-		proof, err := interruptibly(ctx, func() (csgm.Proof, error) { return w.prove(e.X) })
-		if err == nil && !math.IsInf(proof.Gap, 1) {
-			e.proved, e.radius = proof.Gap, proof.Radius
-		} else if ctx.Err() == nil {
-			e.proofErr = err
+		if w.tuned != nil {
+			w.again = func(ctx context.Context, s benchmarks.Settings) { benchmarks.Solve(ctx, t.Problem, m, s) }
+		}
+		if proof, err := interruptibly(ctx, func() (*proof, error) { return w.prove(e.X) }); ctx.Err() == nil {
+			e.proof, e.proofErr = proof, err
 		}
 	}
 	return e

@@ -4,12 +4,14 @@ import (
 	"encoding/csv"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
 
 // writeCSV prints a row for each run. Each coefficient of a fit has a column,
-// which fits with that name share.
+// which fits with that name share. Those of a hinge fit refer to standardised
+// features, and further columns give them in the units of the data.
 func writeCSV(out io.Writer, contests []*contest) error {
 	header := []string{"problem", "variables", "method", "value", "relative_gap", "calls", "calls_to_1e-6", "seconds", "status", "proved_gap", "radius", "error"}
 	type coefficient struct {
@@ -17,14 +19,19 @@ func writeCSV(out io.Writer, contests []*contest) error {
 		repeat int // Two columns of one file may have the same name.
 	}
 	known, columns := map[coefficient]int{}, make([][]int, len(contests))
-	for k, c := range contests {
-		seen := map[string]int{}
-		for _, name := range c.Variables {
-			key := coefficient{name, seen[name]}
-			if seen[name]++; known[key] == 0 {
-				known[key], header = len(header), append(header, inert("coefficient:"+name))
+	for _, prefix := range []string{"coefficient:", "unscaled:"} {
+		for k, c := range contests {
+			if prefix == "unscaled:" && c.Unscale == nil {
+				continue
 			}
-			columns[k] = append(columns[k], known[key])
+			seen := map[string]int{}
+			for _, name := range c.Variables {
+				key := coefficient{prefix + name, seen[name]}
+				if seen[name]++; known[key] == 0 {
+					known[key], header = len(header), append(header, inert(key.name))
+				}
+				columns[k] = append(columns[k], known[key])
+			}
 		}
 	}
 	records := [][]string{header}
@@ -32,8 +39,9 @@ func writeCSV(out io.Writer, contests []*contest) error {
 		for _, e := range c.entries {
 			record := make([]string, len(header))
 			copy(record, c.record(e))
-			for i, column := range columns[k][:min(len(columns[k]), len(e.X))] {
-				record[column] = number(e.X[i])
+			values := slices.Concat(e.X, c.coefficients(e.X))
+			for i, column := range columns[k][:min(len(columns[k]), len(values))] {
+				record[column] = number(values[i])
 			}
 			records = append(records, record)
 		}
@@ -42,15 +50,15 @@ func writeCSV(out io.Writer, contests []*contest) error {
 }
 
 func (t *contest) record(e entry) []string {
-	var gap, toSolve, radius, failure string
+	var gap, toSolve, proved, radius, failure string
 	if !math.IsNaN(t.Optimum) || len(t.entries) > 1 { // Or there is nothing to compare with.
 		gap = number(t.gap(e.F))
 		if mark, ok := t.solved(e); ok {
 			toSolve = strconv.Itoa(mark.Call)
 		}
 	}
-	if e.radius > 0 {
-		radius = number(e.radius)
+	if e.proof != nil {
+		proved, radius = number(e.proof.Gap), number(e.proof.Radius)
 	}
 	for _, err := range []error{e.proofErr, e.Err} {
 		if err != nil {
@@ -59,7 +67,7 @@ func (t *contest) record(e entry) []string {
 	}
 	return []string{
 		inert(t.Name), strconv.Itoa(len(t.Start)), e.Method, number(t.sense(e.F)), gap, strconv.Itoa(e.Calls), toSolve,
-		number(e.Time.Seconds()), status(e), number(e.proved), radius, inert(failure),
+		number(e.Time.Seconds()), status(e), proved, radius, inert(failure),
 	}
 }
 

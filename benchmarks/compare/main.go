@@ -60,7 +60,7 @@ func run(ctx context.Context, args []string, stdout, stderr, terminal io.Writer)
 		fmt.Fprintln(stderr, "compare: interrupted; these are the results so far")
 		return exitInterrupted
 	case err != nil:
-		fmt.Fprintln(stderr, "compare:", err)
+		fmt.Fprintln(stderr, "compare:", asFlags.Replace(err.Error()))
 		return exitFailure
 	}
 	return 0
@@ -77,9 +77,14 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 			return err
 		}
 	}
+	if c.out != "" { // So is a place that cannot be written.
+		if err := writeSolutions(ctx, c.out, nil); err != nil {
+			return err
+		}
+	}
 	for _, contest := range contests {
 		for _, note := range contest.Notes {
-			fmt.Fprintf(stderr, "compare: %s: %s\n", printable(contest.Name), printable(note))
+			fmt.Fprintf(stderr, "compare: %s: %s\n", printable(contest.Name), printable(asFlags.Replace(note)))
 		}
 	}
 	var done []*contest
@@ -98,6 +103,9 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 		err = writeCSV(stdout, done)
 	case c.overview:
 		err = writeOverview(stdout, done, c.methods, c.calls)
+	}
+	if err == nil && c.out != "" {
+		err = writeSolutions(ctx, c.out, done)
 	}
 	if err == nil && c.plot != "" && len(done) > 0 {
 		err = drawAll(c.plot, done)

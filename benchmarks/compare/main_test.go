@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/csv"
 	"image/png"
@@ -10,9 +11,12 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/nonsmooth/nonsmooth/benchmarks"
 )
 
 // line is y = 2x + 1 with one outlier, 33 too high.
@@ -36,7 +40,7 @@ func TestOverview(t *testing.T) {
 	stdout, stderr, exit := compare(t, "-methods", "csgm,lbfgs")
 	assert.Zero(t, exit)
 	assert.Empty(t, stderr)
-	assert.Regexp(t, `shor +5 +\d\d +\(\de-0\d\)\n`, stdout)
+	assert.Regexp(t, `shor +5 +\d\d +\de-0\d\n`, stdout)
 	assert.Regexp(t, `solved +25/25 +\d/25\n`, stdout)
 }
 
@@ -46,7 +50,7 @@ func TestFiles(t *testing.T) {
 	stdout, stderr, exit := compare(t, "-methods", "csgm", "lad:"+file(t, "line.csv", "My data\n"+line), "setcover:"+cover)
 	assert.Zero(t, exit)
 	assert.Contains(t, stderr, "line 1 skipped as a title")
-	assert.Regexp(t, `minimum .*\ncsgm +33 +\d+ .*s +MethodConverge +\d\.\de-\d\d +2\.236\n`, stdout)
+	assert.Regexp(t, `minimum .*\ncsgm +33 +\d+ .*s +MethodConverge +\d\.\de-\d\d\n  csgm: nothing within 2\.236 `, stdout)
 	assert.Regexp(t, `\n  x +2\n  \(intercept\) +1\n`, stdout)
 	assert.Regexp(t, `maximum .*\ncsgm +3 `, stdout)
 }
@@ -68,6 +72,81 @@ func TestResponseAndQuantile(t *testing.T) {
 	assert.Regexp(t, `\(intercept\) +2\n`, stdout)
 }
 
+func TestOutputFitsTheWidth(t *testing.T) {
+	for _, args := range [][]string{{"-calls", "300"}, {"-list"}, {"-methods", "all", "-calls", "12000", "shor"}, {"lad:" + file(t, "line.csv", line)}} {
+		stdout, _, _ := compare(t, args...)
+		for row := range strings.Lines(stdout) {
+			if !strings.Contains(row, ": ") { // An error stays on one line.
+				assert.LessOrEqual(t, utf8.RuneCountInString(row), width+1, row)
+			}
+		}
+	}
+}
+
+func TestAProofThatSaysNothingIsBlank(t *testing.T) {
+	stdout, _, _ := compare(t, "-methods", "csgm,neldermead", "-calls", "2", "lad:"+file(t, "far.csv", "x,y\n0,900\n1,901\n"))
+	assert.Regexp(t, `nelder .*CallLimit *\n`, stdout)
+	c := &contest{isFile: true, entries: []entry{{Run: benchmarks.Run{F: 1}}, {Run: benchmarks.Run{F: 5}, proof: &proof{}}}}
+	assert.Empty(t, c.accuracy(c.entries[1]), "a better point is known")
+}
+
+func TestSolutions(t *testing.T) {
+	out := filepath.Join(t.TempDir(), "out.csv")
+	_, stderr, exit := compare(t, "-methods", "csgm", "-out", out, "lad:"+file(t, "a", line),
+		"setcover:"+file(t, "b", "3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n"),
+		"hinge:"+file(t, "c", "x,c\n10,-1\n20,1\n"),
+		"cvar:"+file(t, "d", "up,down\n0.3,-0.1\n-0.1,0.1\n"),
+		"heldkarp:"+file(t, "e", "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n4 0 4\n"),
+		"assignment:"+file(t, "f", "2 1\n1 2\n2 2\n1 2\n"),
+		"pmedian:"+file(t, "g", "3 2 1\n1 2 1\n2 3 2\n"))
+	require.Zero(t, exit, stderr)
+	text, err := os.ReadFile(out)
+	require.NoError(t, err)
+	records, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
+	require.NoError(t, err)
+	got := map[string]float64{}
+	for _, r := range records[1:] {
+		got[strings.Join(r[:3], "/")], err = strconv.ParseFloat(r[3], 64)
+		require.NoError(t, err)
+	}
+	for key, want := range map[string]float64{
+		"lad:a/coefficient/x": 2, "setcover:b/multiplier/3": 1, "setcover:b/primal/column 2": 0.5,
+		"hinge:c/coefficient/x": 0.2, "hinge:c/coefficient/(intercept)": -3,
+		"cvar:d/coefficient/up": 1.0 / 3, "cvar:d/shadow price/1": 1.0 / 30,
+		"heldkarp:e/primal/edge 1 4": 1, "assignment:f/primal/agent-job 2 1": 0.5, "pmedian:g/primal/median 2": 1,
+	} {
+		assert.InDelta(t, want, got[key], 1e-4, key)
+	}
+}
+
+func TestHingeColumnsKeepTheirMeaning(t *testing.T) {
+	stdout, _, _ := compare(t, "-methods", "csgm", "-csv", "hinge:"+file(t, "c", "x,c\n10,-1\n20,1\n"))
+	records, err := csv.NewReader(strings.NewReader(stdout)).ReadAll()
+	require.NoError(t, err)
+	assert.Equal(t, []string{"coefficient:x", "coefficient:(intercept)", "unscaled:x", "unscaled:(intercept)"}, records[0][12:])
+	for column, want := range map[int]float64{12: 1, 14: 0.2} {
+		got, err := strconv.ParseFloat(records[1][column], 64)
+		require.NoError(t, err)
+		assert.InDelta(t, want, got, 1e-4)
+	}
+}
+
+func TestStandardInputAndNotesThatNameFlags(t *testing.T) {
+	piped, err := os.Open(file(t, "t.csv", "2020,2021\n0.5,2.5\n1.5,4.5\nNA,1.5\n2.5,6.5\n"))
+	require.NoError(t, err)
+	defer func(was *os.File) { os.Stdin = was; require.NoError(t, piped.Close()) }(os.Stdin)
+	os.Stdin = piped
+	stdout, stderr, _ := compare(t, "-methods", "csgm", "-drop-missing", "quantile:-")
+	assert.Regexp(t, `(?s)quantile 0\.9\n.*  2020 +2\n`, stdout)
+	assert.Regexp(t, `(?s)-header=false takes it as data.*1 of 4 rows dropped`, stderr)
+}
+
+func TestTooLargeForTheMetric(t *testing.T) {
+	stdout, _, exit := compare(t, "-methods", "dense", "maxq-200000")
+	assert.Zero(t, exit)
+	assert.Regexp(t, `dense: .*GiB.*use -methods csgm or diagonal\n`, stdout)
+}
+
 func TestMistakes(t *testing.T) {
 	for _, c := range []struct {
 		args    []string
@@ -85,6 +164,10 @@ func TestMistakes(t *testing.T) {
 		{[]string{"ols:a.csv"}, 2, `unknown kind "ols"`},
 		{[]string{"shor", "lad:missing.csv"}, 1, "missing.csv"},
 		{[]string{"lad:" + file(t, "t.csv", "a;b\n1,234;2\n")}, 1, "-decimal comma"},
+		{[]string{"lad:" + file(t, "t.csv", "a,b\n1,2\n,3\n")}, 1, `line 3, column 1 ("a"): the value is missing; -drop-missing`},
+		{[]string{"lad:-", "hinge:-"}, 2, "only one"},
+		{[]string{"-out", "main.go", "lad:./main.go"}, 2, "would overwrite"},
+		{[]string{"-out", t.TempDir(), "shor"}, 1, "directory"},
 		{[]string{"-plot", file(t, "taken", ""), "shor"}, 1, "taken"},
 	} {
 		stdout, stderr, exit := compare(t, c.args...)

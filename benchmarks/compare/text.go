@@ -11,10 +11,14 @@ import (
 	"text/tabwriter"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/nonsmooth/nonsmooth/benchmarks"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
 )
+
+// width is that of a terminal.
+const width = 80
 
 // printable replaces what could move a terminal's cursor or break a table.
 func printable(text string) string {
@@ -24,6 +28,19 @@ func printable(text string) string {
 		}
 		return unicode.ReplacementChar
 	}, text)
+}
+
+// wrap breaks text at spaces into lines that fit the width, with an indent.
+func wrap(indent, text string) string {
+	var lines []string
+	for _, word := range strings.Fields(text) {
+		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+word) < width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, indent+word)
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 // table writes rows in aligned columns. Its Flush reports any error.
@@ -37,12 +54,7 @@ func (t table) row(cells ...string) { fmt.Fprintln(t, strings.Join(cells, "\t"))
 
 func tenDigits(v float64) string { return strconv.FormatFloat(v, 'g', 10, 64) }
 
-func twoDigits(v float64) string {
-	if math.IsNaN(v) {
-		return "-"
-	}
-	return strconv.FormatFloat(v, 'e', 1, 64)
-}
+func twoDigits(v float64) string { return strconv.FormatFloat(v, 'e', 1, 64) }
 
 func duration(d time.Duration) string {
 	unit := time.Duration(1)
@@ -66,79 +78,26 @@ func writeList(out io.Writer) error {
 		t.row(p.Name, strconv.Itoa(len(p.Start)), strings.Replace(tenDigits(p.Optimum), "NaN", "unknown", 1))
 	}
 	t.row("\nA name that ends in -100 takes any other size.")
-	t.row("\nkinds of file, as KIND:FILE:", strings.Join(problems.Kinds(), " "))
-	t.row("\nmethods:", strings.Join(methodNames(benchmarks.Methods()), " "))
+	t.row("\nkinds of file, as KIND:FILE:\n" + wrap("  ", strings.Join(problems.Kinds(), " ")))
+	t.row("\nmethods:\n" + wrap("  ", strings.Join(methodNames(benchmarks.Methods()), " ")))
 	return t.Flush()
 }
 
-// writeDetail prints the runs on one problem.
-func writeDetail(out io.Writer, c *contest, first bool) error {
-	t, goal := newTable(out, 0), "minimum"
-	if c.Maximize {
-		goal = "maximum"
-	}
-	if !first {
-		t.row()
-	}
-	title := fmt.Sprintf("%s, %d variables", printable(c.Name), len(c.Start))
-	if c.Response != "" {
-		title += ", response " + printable(c.Response)
-	}
-	if !math.IsNaN(c.Optimum) {
-		title += fmt.Sprintf(", known %s %s", goal, tenDigits(c.sense(c.Optimum)))
-	}
-	t.row(title)
-	accuracy := "relative gap\tcalls to 1e-6"
-	if c.isFile {
-		accuracy = "proved gap\twithin radius"
-	}
-	t.row("method", goal, "calls", "time", "status", accuracy)
-	for _, e := range c.entries {
-		gap, last := c.accuracy(e)
-		t.row(e.Method, tenDigits(c.sense(e.F)), strconv.Itoa(e.Calls), duration(e.Time), status(e), gap, last)
-	}
-	for _, e := range c.entries {
-		for _, err := range []error{e.Err, e.proofErr} {
-			if err != nil && !errors.Is(err, context.Canceled) {
-				t.row("  " + e.Method + ": " + printable(err.Error()))
-			}
-		}
-	}
-	if best := c.winner(); c.Variables != nil && best.X != nil {
-		t.row("coefficients from " + best.Method + ":")
-		for i, name := range c.Variables {
-			t.row("  "+printable(name), tenDigits(best.X[i]))
-		}
-	}
-	return t.Flush()
-}
-
-// accuracy returns the last two cells of a row of writeDetail.
-func (t *contest) accuracy(e entry) (gap, last string) {
-	if t.isFile && e.radius > 0 {
-		return twoDigits(e.proved), strconv.FormatFloat(e.radius, 'g', 4, 64)
-	}
-	if t.isFile {
-		return "-", "-"
-	}
-	if mark, ok := t.solved(e); ok {
-		return twoDigits(t.gap(e.F)), strconv.Itoa(mark.Call)
-	}
-	return twoDigits(t.gap(e.F)), "-"
-}
+// shorter names let the overview fit the width.
+var shorter = strings.NewReplacer("gradientdescent", "descent", "neldermead", "nelder")
 
 // writeOverview prints a line for each problem and a column for each method.
 func writeOverview(out io.Writer, contests []*contest, methods []benchmarks.Method, budget int) error {
-	if _, err := fmt.Fprint(out, "Oracle calls to a relative gap of 1e-6, or (the gap) where a method stopped short.\n\n"); err != nil {
+	if _, err := fmt.Fprint(out, "Oracle calls to a relative gap of 1e-6, or the gap where a method stopped short.\n\n"); err != nil {
 		return err
 	}
 	t := newTable(out, tabwriter.AlignRight)
-	t.row("problem", "n", strings.Join(methodNames(methods), "\t"), "")
+	t.row("problem", "n", shorter.Replace(strings.Join(methodNames(methods), "\t")), "")
 	solved, logCalls, runs := make([]int, len(methods)), make([]float64, len(methods)), make([]int, len(methods))
 	for _, c := range contests {
 		cells := []string{c.Name, strconv.Itoa(len(c.Start))}
 		for k, e := range c.entries {
-			cell, calls := fmt.Sprintf("(%.0e)", c.gap(e.F)), e.Budget
+			cell, calls := fmt.Sprintf("%.0e", c.gap(e.F)), e.Budget
 			if mark, ok := c.solved(e); ok {
 				cell, calls = strconv.Itoa(mark.Call), mark.Call
 				solved[k]++
@@ -155,6 +114,6 @@ func writeOverview(out io.Writer, contests []*contest, methods []benchmarks.Meth
 	t.row(strings.Repeat("\t", 2+len(methods)))
 	t.row(counts)
 	t.row(means)
-	t.row(fmt.Sprintf("\nThe mean is geometric, and a miss counts as the budget of %d. Name a problem for details.", budget))
+	t.row(fmt.Sprintf("\nThe mean is geometric, and a miss counts as the budget of %d.\nName a problem for details.", budget))
 	return t.Flush()
 }

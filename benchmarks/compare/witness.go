@@ -1,10 +1,15 @@
 package main
 
 import (
+	"context"
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/benchmarks"
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
@@ -17,6 +22,7 @@ const fullProofLimit, fewCuts = 2048, 200
 type witness struct {
 	contest *contest
 	tuned   *csgm.Method
+	again   func(context.Context, benchmarks.Settings) // Repeats the run of tuned.
 	cuts    adapter.Cuts
 	err     error
 }
@@ -35,15 +41,50 @@ func (w *witness) see(at adapter.Point) {
 	}
 }
 
-// prove returns the proof for the result x.
-func (w *witness) prove(x []float64) (csgm.Proof, error) {
-	if w.tuned != nil {
-		return w.tuned.Proof(), nil
+// proof is a finite bound.
+type proof struct {
+	csgm.Proof
+	// each visits the points that it rests on, with their weights.
+	each func(ctx context.Context, visit func(x []float64, weight float64))
+}
+
+// prove returns the proof for the result x, or nil if there is none.
+func (w *witness) prove(x []float64) (p *proof, err error) {
+	switch {
+	case w.tuned != nil:
+		p = w.own()
+	case w.err != nil:
+		return nil, w.err
+	default:
+		p, err = w.certify(2 * max(1, floats.Norm(x, 2)))
 	}
-	if w.err != nil {
-		return csgm.Proof{}, w.err
+	if err != nil || math.IsInf(p.Gap, 1) {
+		return nil, err
 	}
-	radius := 2 * max(1, floats.Norm(x, 2))
+	return p, nil
+}
+
+// own finds its points by repeating the run, which takes no memory and is exact.
+func (w *witness) own() *proof {
+	p := &proof{Proof: w.tuned.Proof()}
+	p.each = func(ctx context.Context, visit func([]float64, float64)) {
+		call := 0
+		w.again(ctx, benchmarks.Settings{Calls: slices.Max(p.Calls), Watch: func(at adapter.Point) {
+			call++
+			if k, used := slices.BinarySearch(p.Calls, call); used {
+				visit(at.X, p.Weights[k])
+			}
+		}})
+	}
+	return p
+}
+
+func (w *witness) certify(radius float64) (*proof, error) {
 	cert, err := w.cuts.Certify(radius, w.contest.Lower, w.contest.Upper)
-	return csgm.Proof{F: cert.F, Gap: cert.Gap, Radius: radius}, err
+	w.cuts = adapter.Cuts{}
+	return &proof{csgm.Proof{F: cert.F, Gap: cert.Gap, Radius: radius}, func(_ context.Context, visit func([]float64, float64)) {
+		for k, x := range cert.Points {
+			visit(x, cert.Weights[k])
+		}
+	}}, err
 }

@@ -106,3 +106,16 @@ func (c Clash) Noise() float64 {
 	}
 	return 0
 }
+
+// Assign makes p a copy of from, in the buffers that it has.
+func (p *Point) Assign(from Point) {
+	p.X, p.F, p.Grad = append(p.X[:0], from.X...), from.F, append(p.Grad[:0], from.Grad...)
+}
+
+// HiddenRounding allows for terms that cancel near a smooth minimum, as those of
+// x² − 2x + 1 do, where Magnitude sees nothing. It guesses their size from a point
+// elsewhere.
+func HiddenRounding(elsewhere Point) float64 { return 64 * Epsilon * (1 + elsewhere.Magnitude()) }
+
+// Pair is a cut and a value that it should not pass above.
+type Pair struct{ Cut, Value Point }

@@ -29,3 +29,28 @@ func SquaredDistance(a, b []float64) (sum float64) {
 
 // Sized returns a slice of length n in the memory of v, if that is large enough.
 func Sized(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
+
+// InRange reports whether ‖v‖² is finite, as the arithmetic of any rule needs.
+// That rules out NaN, infinities and norms above 1.3e154.
+func InRange(v []float64) bool { return Finite(floats.Dot(v, v)) }
+
+// Wildest returns the index of the first NaN in v or, if there is none, of the
+// largest magnitude.
+func Wildest(v []float64) int {
+	at := 0
+	for i, x := range v {
+		if math.IsNaN(x) {
+			return i
+		}
+		if math.Abs(x) > math.Abs(v[at]) {
+			at = i
+		}
+	}
+	return at
+}
+
+// Mix sets p = (1 − t)p + tg.
+func Mix(p []float64, t float64, g []float64) {
+	floats.Scale(1-t, p)
+	floats.AddScaled(p, t, g)
+}

@@ -22,7 +22,7 @@ type record struct {
 	call             int
 }
 
-func (a *archive) add(y cut.Point, terms float64, call int) {
+func (a *archive) add(y cut.Point, call int) {
 	if a.room == 0 {
 		return
 	}
@@ -30,7 +30,7 @@ func (a *archive) add(y cut.Point, terms float64, call int) {
 		a.slopes, a.records = append(a.slopes, make([]float64, len(y.Grad))), append(a.records, record{})
 	}
 	copy(a.slopes[a.next], y.Grad)
-	a.records[a.next] = record{intercept: y.F - floats.Dot(y.Grad, y.X), terms: terms, call: call}
+	a.records[a.next] = record{intercept: y.F - floats.Dot(y.Grad, y.X), terms: y.Magnitude(), call: call}
 	a.count, a.next = max(a.count, a.next+1), (a.next+1)%a.room
 }
 

@@ -1,10 +1,6 @@
 package bundle
 
 import (
-	"cmp"
-	"math"
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
@@ -24,62 +20,53 @@ const (
 	foreseenShare = 0.8
 	// Rounding that spoils the master problem is dilated away with these.
 	mendDilation, loosenDilation = 0.9, 0.999
-	// The mends of one step, and the steps of one cycle that mending fails, are limited.
-	maxMends, maxTroubles = 30, 10
+	// maxMends limits those of one step.
+	maxMends = 30
 
 	// A cut that is steepSlope times as steep as those with weight is a penalty.
 	// Trials keep clear of it by as much as costs clearShare of the promise, since
 	// on its wrong side even a rounding error spoils the value.
 	steepSlope, clearShare = 100, 0.003
-
-	// runaway is the norm beyond which a point shows the function to be unbounded.
-	runaway = 1e100
 )
 
-// dense turns the store into a step, in the metric of a full matrix B. The master
-// problem sees each slope g as its image Bᵀg.
+// dense is the model in the metric of a full matrix B. The master problem sees each
+// slope g as its image Bᵀg.
 type dense struct {
-	store  *store
-	set    *feasible.Set
-	b      *matrix
-	master *master.Problem
-	fence  *feasible.Fence
-
-	y        []float64 // The next trial.
-	promise  float64   // The decrease that the cuts predict there: t‖p‖² + e.
-	gain     float64   // Its first term.
-	aim      float64   // As in goal.
-	wild     bool      // y has overflowed.
-	troubles int
+	*plan
+	b *matrix
 
 	axis, step []float64
 	rows       [][]float64
 	values     []float64
 }
 
-func newDense(s *store, set *feasible.Set, b *matrix) *dense {
-	n := s.n
-	d := &dense{store: s, set: set, b: b, master: master.New(n), y: make([]float64, n), axis: make([]float64, n), step: make([]float64, n)}
-	d.fence = feasible.NewFence(set, d, 3*n+30, true)
+func newDense(p *plan) *dense {
+	n := p.set.N
+	d := &dense{plan: p, b: newMatrix(n), axis: make([]float64, n), step: make([]float64, n)}
+	p.y, p.master, p.fence = make([]float64, n), master.New(n), feasible.NewFence(p.set, d, 3*n+30, true)
 	return d
 }
 
-// restore sets up the master problem for the pieces of the store, with all the
-// weight on the one with the least error. Unless B is kept, it becomes I.
-func (d *dense) restore(keep bool) {
+func (d *dense) restore(_, metric []float64) {
 	d.fence.Clear()
 	d.master.Clear()
 	box := d.set.Box
-	d.b.restrict(keep, func(i int) bool { return box.Lower != nil && box.Lower[i] == box.Upper[i] })
+	d.b.load(metric, func(i int) bool { return box.Lower != nil && box.Lower[i] == box.Upper[i] })
 	d.troubles, d.promise = 0, 0
 	for _, p := range d.store.pieces {
 		d.b.image(p.Image, p.slope)
 		d.master.Add(&p.Cut)
 	}
-	if len(d.store.pieces) > 0 {
-		d.recover()
-	}
+	d.recover()
 }
+
+func (d *dense) save() []float64 { return d.b.save() }
+
+func (*dense) blend(a, b *piece, share float64) { vec.Mix(a.slope, share, b.slope) }
+
+func (d *dense) drop(p *piece) { d.master.Remove(&p.Cut) }
+
+func (*dense) moved() {}
 
 // Hold implements feasible.Holder. The image of a bound is its row of B.
 func (d *dense) Hold(w *feasible.Wall) {
@@ -99,8 +86,8 @@ func (d *dense) Drop(w *feasible.Wall) {
 	}
 }
 
-// admit takes in a new piece, and measures all along the step from x to y.
-func (d *dense) admit(newest *piece, x, y cut.Point) {
+func (d *dense) admit(newest *piece, x, y cut.Point) (norm, length float64) {
+	newest.describe(y)
 	d.b.image(newest.Image, newest.slope)
 	d.master.Add(&newest.Cut)
 
@@ -115,6 +102,18 @@ func (d *dense) admit(newest *piece, x, y cut.Point) {
 		p.rise, p.spread = rises[k], spreads[k]
 	}
 	d.fence.Rest()
+	return vec.Norm(y.X), vec.Norm(d.step)
+}
+
+func (d *dense) learn(st *step, s *stride, aim float64) {
+	turned, wall := d.turns(st.piece), false
+	if st.gain < -wallRise*st.promise && st.promise > aim {
+		promise, _ := d.foresee(cut.Point{}, s.t)
+		wall = promise > st.promise/2
+	}
+	if s.adapt(&denseRates, st, aim, wall); turned && st.gain <= foreseenShare*st.promise {
+		d.dilate(dilation)
+	}
 }
 
 // turns reports whether a piece has turned away from the aggregate, and keeps
@@ -133,16 +132,14 @@ func (d *dense) dilate(rho float64) {
 	}
 }
 
-// stillPromises solves the master problem and reports whether its promise is above
-// a level. It plans no step.
-func (d *dense) stillPromises(t, level float64) bool {
+func (d *dense) foresee(_ cut.Point, t float64) (promise, gain float64) {
 	d.keepClear()
 	d.master.Solve(t)
-	return t*d.master.Square+d.master.Error > level
+	return t*d.master.Square + d.master.Error, t * d.master.Square
 }
 
-// plan sets y, solving again for as long as it breaks a bound or a constraint.
-func (d *dense) plan(x cut.Point, t float64) {
+// propose solves again for as long as it breaks a bound or a constraint.
+func (d *dense) propose(x cut.Point, t float64) {
 	d.fence.From(x.X)
 	for range feasible.Rounds(len(d.y)) {
 		d.solve(t)
@@ -154,8 +151,8 @@ func (d *dense) plan(x cut.Point, t float64) {
 		}
 		d.b.times(d.step, d.master.Sum)
 		floats.AddScaledTo(d.y, x.X, -t, d.step)
-		if !vec.Finite(floats.Dot(d.y, d.y)) { // The adapter reports a true runaway.
-			d.wild, d.fence.Breached = !(vec.Norm(x.X) >= runaway), false
+		if !vec.Finite(floats.Dot(d.y, d.y)) {
+			d.overflow(x.X)
 			return
 		}
 		if d.wild = false; !d.fence.Separate(d.y) {
@@ -179,11 +176,6 @@ func (d *dense) keepClear() (cost float64) {
 		}
 	}
 	return cost
-}
-
-// usable reports whether the plan is worth a call.
-func (d *dense) usable() bool {
-	return !d.wild && !math.IsNaN(d.promise) && d.troubles <= maxTroubles
 }
 
 // solve finds the weights and the promise, again if keeping clear took too much of it.
@@ -226,12 +218,6 @@ func (d *dense) mend(t float64) bool {
 	return true
 }
 
-// recover puts all the weight on the piece with the least error.
-func (d *dense) recover() {
-	d.master.Begin(&slices.MinFunc(d.store.pieces, func(a, b *piece) int { return cmp.Compare(a.err, b.err) }).Cut)
-}
-
-// loosen is for an aggregate that is lost in the rounding of its largest term.
 func (d *dense) loosen() {
 	d.troubles++
 	most := -1.0

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
@@ -33,16 +31,18 @@ type goal struct {
 	limit   float64 // The widest gap that counts as converged.
 	settled bool    // Gains have stopped.
 
-	origin []float64
+	terms, norm float64 // The sizes of f's terms at x, and of x.
+	way         float64 // The length of the way to x.
+
 	unit   float64 // Of x: 1, unless narrow has found it to be less.
 	reach  float64 // max(unit, ‖x‖)
 	radius float64 // Within which the gap must hold.
 }
 
 func (g *goal) begin(x cut.Point) {
-	g.first, g.slope = x.F, min(1, floats.Norm(x.Grad, 2))
-	g.origin, g.unit = append([]float64(nil), x.X...), 1
-	g.update(x, 0)
+	g.first, g.slope, g.unit = x.F, min(1, vec.Norm(x.Grad)), 1
+	g.terms, g.norm = x.Magnitude(), vec.Norm(x.X)
+	g.update(x.F, 0)
 }
 
 // update follows the iterate, given the relative noise in the values.
@@ -50,9 +50,9 @@ func (g *goal) begin(x cut.Point) {
 // Tolerances are relative to max(1, |f|), or to the decrease so far if that is
 // less, so that scaling f or adding a constant changes nothing. The other terms
 // keep the scale above rounding and above zero.
-func (g *goal) update(x cut.Point, noise float64) {
-	size, terms := math.Abs(x.F), x.Magnitude()
-	scale := min(max(1, size), max(g.first-x.F, 1e-3*size, 1e-6*terms, 1e-12*g.slope))
+func (g *goal) update(f, noise float64) {
+	size, terms := math.Abs(f), g.terms
+	scale := min(max(1, size), max(g.first-f, 1e-3*size, 1e-6*terms, 1e-12*g.slope))
 	tolerance := cmp.Or(g.tolerance, defaultLimit)
 	g.limit = min(tolerance*max(1, size), max(tolerance, defaultLimit)*scale)
 
@@ -64,17 +64,17 @@ func (g *goal) update(x cut.Point, noise float64) {
 	// The proved gap gains twice the declared error, and may be as much again.
 	declared := 2 * g.oracleError
 	g.limit, g.aim = max(g.limit-declared, declared), max(g.aim-declared, declared)
-	g.reach = max(g.unit, math.Sqrt(floats.Dot(x.X, x.X)))
+	g.reach = max(g.unit, g.norm)
 	g.radius = g.reach * max(1, min(g.aim/max(defaultAim*scale, floor), maxWidening))
 }
 
-// narrow is for a run that is stuck. If f has come down over a way far shorter
-// than 1, the variables are in tiny units, and the radius should be too.
-func (g *goal) narrow(x cut.Point) {
-	if g.first-x.F > 1e-3*math.Abs(x.F) {
-		g.radius /= g.reach
-		g.unit = min(1, 1e3*floats.Distance(x.X, g.origin, 2))
-		g.reach = max(g.unit, vec.Norm(x.X))
-		g.radius *= g.reach
+// narrow is for a run that is stuck, which shows that the slope is not just gentle.
+// If f has come down over a way far shorter than 1, the variables are in tiny units,
+// and the radius should be too.
+func (g *goal) narrow(f float64) {
+	if g.first-f > 1e-3*math.Abs(f) {
+		g.unit = min(1, 1e3*g.way)
 	}
+	g.reach = max(g.unit, g.norm)
+	g.radius = g.reach
 }

@@ -1,79 +1,107 @@
 package bundle
 
 import (
-	"slices"
+	"gonum.org/v1/gonum/optimize"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
-	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+const (
+	// The shape of f is the metric as it is when the promise first falls below this
+	// share of the decrease. Later it describes only the kinks at one minimum.
+	shapeShare = 0.01
+	// The first step of a run with a shape is this share of max(1, ‖x‖).
+	warmStep = 0.03
+)
+
+// Reuse is what a run takes over, as in package csgm.
+type Reuse int
+
+// The choices of Reuse.
+const (
+	ReuseNothing Reuse = iota
+	ReuseShape
+	ReuseCuts
 )
 
 // legacy is what a run leaves to the next.
 type legacy struct {
-	store  *store
-	b      *matrix
-	x      cut.Point // To which the store refers.
+	// shape is from a run that began with I, and took coldCalls. It is passed on for
+	// as long as it helps: one that every run added to would end up singular.
+	shape     []float64
+	coldCalls int
+
+	store *store // Of the same function, or nil,
+	x     cut.Point
+	calls int // and the calls of the runs that it joins.
+
+	// If a limit ended the run, the next goes on with its metric and its stride.
+	metric []float64
 	stride stride
-	moved  float64 // The distance from its start.
-	cuts   bool    // Whether the store still describes f.
 }
 
-// Inherit takes over what an earlier run in as many variables has learned: its
-// metric and, if cuts is set, its cuts. The earlier solver is of no further use.
-func (s *Solver) Inherit(from *Solver, cuts bool) {
-	if from.set.N != s.set.N {
+// Inherit takes over what an earlier run has learned, if that had as many variables
+// and the same form of metric. The earlier solver is of no further use.
+func (s *Solver) Inherit(from *Solver) {
+	if from.set.N != s.set.N || from.settings.Diagonal != s.settings.Diagonal || s.settings.Reuse == ReuseNothing {
 		return
 	}
-	if s.legacy = from.legacy; from.model != nil {
-		from.model.fence.Clear()
-		s.legacy = &legacy{store: from.store, b: from.model.b, x: from.x, stride: from.stride, cuts: from.store.concavity == 0, moved: floats.Distance(from.x.X, from.goal.origin, 2)}
+	l := from.legacy
+	if l.calls += from.ending.calls; from.model != nil {
+		from.bequeath(&l, s.settings.Reuse)
 	}
-	if cuts {
-		s.earlier = from.earlier + from.ending.calls
-	} else if s.legacy != nil {
-		s.legacy.cuts = false
+	if s.settings.Reuse != ReuseCuts {
+		l.store, l.calls, l.metric = nil, 0, nil
+	}
+	if l.store != nil && (l.store.room != s.store.room || l.store.concavity > 0) {
+		l.store, l.metric = nil, nil
+	}
+	s.legacy = l
+}
+
+func (s *Solver) bequeath(l *legacy, reuse Reuse) {
+	l.store, l.x, l.stride, l.metric = s.store, s.x, s.stride, nil
+	switch status := s.ending.status; {
+	case reuse == ReuseCuts && (status == optimize.NotTerminated || status == adapter.CallLimit) && s.plan.usable():
+		l.metric = s.model.save()
+	case l.coldCalls == 0:
+		if l.coldCalls = s.ending.calls; l.shape == nil && reuse == ReuseShape && !status.Early() {
+			l.shape = s.model.save()
+		}
+	case s.ending.calls > l.coldCalls:
+		l.shape, l.coldCalls = nil, 0
 	}
 }
 
-// resumeFrom starts the run from a legacy.
-func (s *Solver) resumeFrom(l *legacy) {
-	if l.cuts && l.store.room == s.store.room {
-		l.store.inherit(s.earlier, s.store.oracleError)
-		*s.store = *l.store
+// noteShape keeps the metric for later runs, when it is time.
+func (s *Solver) noteShape(st *step) {
+	l := &s.legacy
+	if s.settings.Reuse != ReuseNothing && l.shape == nil && s.stride.steps > 2 && st.promise < shapeShare*(s.goal.first-s.x.F) {
+		l.shape = s.model.save()
 	}
-	s.model = newDense(s.store, s.set, l.b)
-	s.model.restore(vec.K("keepB", 1) == 1)
-	if len(s.store.pieces) > 0 {
-		st := step{trial: s.x, gain: l.x.F - s.x.F}
-		s.x = l.x
-		s.store.makeRoom(s.model.master)
-		s.measure(&st)
-		s.store.move(st.gain)
-		s.x = st.trial
-		s.store.setErrors(s.x)
-		if !s.store.refuted {
-			s.stride = l.stride
-			s.stride.t *= vec.K("tmul", 1)
-			if vec.K("keepB", 1) == 0 {
-				s.stride.t = vec.K("tmul", 1) * s.goal.reach / st.piece.norm
-			}
-			s.model.recover()
-			if !slices.Equal(l.x.X, s.x.X) {
-				s.stride.steps = 0
-			}
-			return
-		}
-	}
-	s.begin(vec.K("keepB", 1) == 0)
-	s.model.b.times(s.model.step, s.store.pieces[0].Image)
-	s.stride.t = vec.K("first", 0.01) * s.goal.reach / vec.Norm(s.model.step)
+}
+
+// resumeCuts starts the run from the cuts of the last, and reports whether the
+// value at the start agrees with them.
+func (s *Solver) resumeCuts(metric []float64) bool {
+	l := &s.legacy
+	*s.store = *l.store
+	s.store.inherit(l.calls, s.settings.OracleError)
+	st := step{trial: s.x, gain: l.x.F - s.x.F}
+	s.x = l.x
+	s.model.restore(st.trial.X, metric)
+	s.store.makeRoom(s.model, s.plan.master)
+	s.measure(&st)
+	s.moveTo(&st)
+	s.plan.recover()
+	return !s.store.refuted
 }
 
 // disown drops the cuts once a value has contradicted those of an earlier run.
 func (s *Solver) disown() verdict {
 	s.purpose, s.prover.record.portions = descend, nil
-	s.begin(false)
-	s.stretch()
+	s.begin(s.legacy.shape)
+	s.firstStep(warmStep)
 	return begunAgain
 }

@@ -1,6 +1,8 @@
 package bundle
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
@@ -71,21 +73,32 @@ func newMatrix(n int) *matrix {
 	return b
 }
 
-// restrict zeroes the rows of the variables that are fixed, and sets the others to
-// those of I unless it can keep them all. No row may be lent.
-func (b *matrix) restrict(keep bool, fixed func(i int) bool) {
+// save returns the entries of B.
+func (b *matrix) save() []float64 {
 	b.settle()
-	for i, row := range b.rows {
-		keep = keep && (fixed(i) || vec.Norm(row) > 0)
-	}
-	for i, row := range b.rows {
-		if fixed(i) {
-			clear(row)
-		} else if !keep {
-			clear(row)
-			row[i] = 1
+	return slices.Concat(b.rows...)
+}
+
+// load sets B to what save returned, or to I, with a zero row for each variable that
+// is fixed. It takes I too if a variable is no longer fixed. No row may be lent.
+func (b *matrix) load(saved []float64, fixed func(i int) bool) {
+	n := len(b.rows)
+	for i := 0; i < n && saved != nil; i++ {
+		if !fixed(i) && vec.Norm(saved[i*n:][:n]) == 0 {
+			saved = nil
 		}
 	}
+	for i, row := range b.rows {
+		switch clear(row); {
+		case fixed(i):
+		case saved == nil:
+			row[i] = 1
+		default:
+			copy(row, saved[i*n:])
+		}
+	}
+	clear(b.pending)
+	b.rho = 0
 }
 
 // dilate sets B ← B(I − ρξξᵀ) for a unit vector ξ, in the rows that are not lent.

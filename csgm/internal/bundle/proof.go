@@ -2,6 +2,7 @@ package bundle
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
@@ -24,6 +25,7 @@ type Proof struct {
 type ending struct {
 	result cut.Point
 	calls  int
+	status optimize.Status
 	// settled is set once the prover's certificate is final, and is about result.
 	settled     bool
 	gap, radius float64
@@ -35,13 +37,17 @@ type ending struct {
 func (s *Solver) Level(p cut.Point, call int) {
 	s.ending.level = cut.Point{X: append([]float64(nil), p.X...), F: p.F}
 	s.prover.best.reset(len(p.X))
-	s.prover.best.add(1, evidence{slope: p.Grad, terms: p.Magnitude(), source: source(s.earlier + call)})
+	s.prover.best.add(1, evidence{slope: p.Grad, terms: p.Magnitude(), source: source(s.legacy.calls + call)})
 }
 
 // Conclude is told the result of the run, and returns the status that it deserves.
 func (s *Solver) Conclude(result cut.Point, calls int, status optimize.Status) optimize.Status {
 	e := &s.ending
 	e.result, e.calls, e.gap, e.radius = result, calls, math.Inf(1), max(1, vec.Norm(result.X))
+	// Callers change their bounds between runs, and may ask for the proof after that.
+	if e.status = status; status != optimize.MethodConverge && !s.store.lean {
+		s.set.Box = adapter.Box{Lower: slices.Clone(s.set.Box.Lower), Upper: slices.Clone(s.set.Box.Upper)}
+	}
 	switch {
 	case !vec.Finite(result.F):
 		e.settled = true
@@ -61,6 +67,8 @@ func (s *Solver) Conclude(result cut.Point, calls int, status optimize.Status) o
 		}
 	case s.model == nil:
 		e.settled = true
+	case s.store.lean && s.set.Box.Lower != nil:
+		s.seekLast()
 	}
 	return status
 }
@@ -73,15 +81,20 @@ func (s *Solver) settle(from cut.Point) {
 	e.settled, e.gap = true, c.gap(s.prover.region(e.result.X, e.radius), cut.Worst)
 }
 
+// seekLast settles on the best certificate there is.
+func (s *Solver) seekLast() {
+	s.prover.search(s.x, s.ending.radius, 0, true)
+	s.prover.keep(s.x, s.ending.radius)
+	s.prover.best, s.prover.record = s.prover.record, s.prover.best
+	s.settle(s.x)
+}
+
 // Proof returns the proof of the run. If the run ended without one, the first
 // call searches the cuts for the best there is.
 func (s *Solver) Proof() Proof {
 	e := &s.ending
 	if !e.settled {
-		s.prover.search(s.x, e.radius, 0, true)
-		s.prover.keep(s.x, e.radius)
-		s.prover.best, s.prover.record = s.prover.record, s.prover.best
-		s.settle(s.x)
+		s.seekLast()
 	}
 	proof := Proof{F: e.result.F, Gap: e.gap + 2*s.goal.oracleError, Radius: e.radius, Contradiction: s.store.worst}
 	if len(s.set.Items) > 0 {

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
@@ -24,14 +23,13 @@ const (
 
 // prover keeps the latest certificate, and searches for better ones.
 type prover struct {
-	store       *store
-	model       *dense
-	set         *feasible.Set
+	*plan
 	best, other certificate
 	record      certificate // The best from before a cycle restart,
 	recordAt    cut.Point   // and the point that it is about.
 
-	master   *master.Problem
+	budget   int // Of multiplications for one search.
+	finder   *master.Problem
 	cuts     []master.Cut // First one for each of evidence, then the bounds.
 	evidence []evidence
 	values   []float64
@@ -47,7 +45,7 @@ func (p *prover) adopt(x cut.Point) {
 	for _, piece := range p.store.pieces {
 		p.best.add(piece.Weight, piece.evidence())
 	}
-	for _, w := range p.model.fence.Walls {
+	for _, w := range p.fence.Walls {
 		if w.Normal != nil && w.Weight > 0 {
 			p.best.add(w.Weight, wallEvidence(w, x.X))
 		}
@@ -88,11 +86,11 @@ func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (wo
 	region := p.region(x.X, radius)
 	best := p.best.gap(region, cut.Best)
 	if !vec.Finite(best) {
-		p.model.recover()
+		p.recover()
 		p.adopt(x)
 		best = p.best.gap(region, cut.Best)
 	}
-	if !vec.Finite(best) || best == 0 {
+	if !vec.Finite(best) || best == 0 || p.store.lean {
 		return 0
 	}
 	useful := best
@@ -100,7 +98,7 @@ func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (wo
 		useful = uselessError * want
 	}
 	p.gather(x, region, useful, withArchive)
-	m := p.master
+	m := p.finder
 	t := radius * radius / best * 1e-2
 	if want > 0 {
 		t = max(t, 1e-8*radius*radius/want)
@@ -116,7 +114,7 @@ func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (wo
 		}
 		hopeless := want > 0 && t*m.Square/2+m.Error > 2*want*max(1, t*want/radius/radius)
 		next := min(searchRamp*t, searchOvershoot*radius/math.Sqrt(m.Square))
-		if best <= want || hopeless || !(next > 2*t) {
+		if best <= want || hopeless || m.Work >= p.budget || !(next > 2*t) {
 			break
 		}
 		t = next
@@ -149,9 +147,9 @@ func (p *prover) polish(region cut.Region) {
 
 // solve stops early once the weights are good enough, or no longer improve.
 func (p *prover) solve(t, radius, want float64) {
-	m := p.master
+	m := p.finder
 	mark, idle := math.Inf(1), 0
-	for m.Start(t); m.Improve(t) && m.Error+radius*math.Sqrt(m.Square) > want/2; {
+	for m.Start(t); m.Improve(t) && m.Work < p.budget && m.Error+radius*math.Sqrt(m.Square) > want/2; {
 		if value := t*m.Square/2 + m.Error; value < 0.99*mark {
 			mark, idle = value, 0
 		} else if idle++; idle > searchPatience {
@@ -163,10 +161,10 @@ func (p *prover) solve(t, radius, want float64) {
 // gather sets up the search, from the weights of the last step. It leaves out the
 // cuts whose errors are too large to be useful.
 func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArchive bool) {
-	if p.master == nil {
-		p.master = master.New(p.store.n)
+	if p.finder == nil {
+		p.finder = master.New(p.store.n)
 	}
-	p.master.Work = 0
+	p.finder.Work = 0
 	p.evidence, p.cuts = p.evidence[:0], p.cuts[:0]
 	for _, piece := range p.store.pieces {
 		if e := piece.evidence(); piece.Weight > 0 || e.err < useful {
@@ -185,7 +183,7 @@ func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArch
 			}
 		}
 	}
-	for _, w := range p.model.fence.Walls {
+	for _, w := range p.fence.Walls {
 		if w.Normal != nil {
 			e := wallEvidence(w, x.X)
 			p.evidence, p.cuts = append(p.evidence, e), append(p.cuts, master.Cut{Image: w.Normal, Sign: w.Sign, Error: max(0, e.err), Weight: w.Weight})
@@ -196,12 +194,12 @@ func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArch
 		for _, side := range [2]struct{ sign, room float64 }{{-1, below}, {1, above}} {
 			if side.room < region.Radius {
 				c := master.Cut{Axis: i, Sign: side.sign, Error: side.room}
-				if b := p.model.fence.Bound(i); b.Sign == side.sign {
+				if b := p.fence.Bound(i); b != nil && b.Sign == side.sign {
 					c.Weight = b.Weight
 				}
 				p.cuts = append(p.cuts, c)
 			}
 		}
 	}
-	p.master.Load(p.cuts)
+	p.finder.Load(p.cuts)
 }

@@ -1,7 +1,7 @@
 package bundle
 
 import (
-	"slices"
+	"math"
 
 	"gonum.org/v1/gonum/optimize"
 
@@ -11,11 +11,12 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// Settings are the caller's choices, already checked.
+// Settings are the fields of csgm.Method, already checked.
 type Settings struct {
-	Tolerance   float64 // 0 aims high and settles for less.
-	OracleError float64
-	Store       int // 0 chooses.
+	Diagonal               bool
+	Tolerance, OracleError float64
+	Store                  int
+	Reuse                  Reuse
 }
 
 // Solver is the method as an adapter.Rule. It serves one run.
@@ -23,22 +24,24 @@ type Settings struct {
 // It moves to every trial that lowers the value, so its iterate is always the
 // best point that it was told of.
 type Solver struct {
+	settings  Settings
+	set       *feasible.Set
+	projector feasible.Projector
+	legacy    legacy
+
 	state *adapter.State
 	x     cut.Point
 	call  int // The one that was made at x.
 
-	legacy  *legacy // Until the run starts.
-	earlier int     // The calls of the runs whose cuts it has.
+	store  *store
+	model  model
+	plan   plan
+	stride stride
+	goal   goal
+	watch  watch
+	prover prover
 
-	set       *feasible.Set
-	projector feasible.Projector
-	store     *store
-	model     *dense
-	stride    stride
-	goal      goal
-	watch     watch
-	prover    prover
-
+	step    step
 	purpose purpose // Of the next call.
 	farT    float64 // The t of the last check far away.
 	ending  ending
@@ -46,84 +49,35 @@ type Solver struct {
 
 // New returns a solver over the set.
 func New(set *feasible.Set, settings Settings) *Solver {
-	s := &Solver{set: set, store: newStore(set.N, settings.Store, settings.OracleError)}
+	s := &Solver{settings: settings, set: set, store: newStore(set.N, settings)}
 	s.goal = goal{tolerance: settings.Tolerance, oracleError: settings.OracleError}
-	s.prover = prover{store: s.store, set: set}
+	s.plan = plan{store: s.store, set: set}
+	s.prover = prover{plan: &s.plan, budget: math.MaxInt}
 	return s
-}
-
-// Init implements adapter.Rule.
-func (*Solver) Init(int) error { return nil }
-
-// OracleError tells the adapter how far the oracle may be off.
-func (s *Solver) OracleError() float64 { return s.goal.oracleError }
-
-// Confine moves x to the nearest feasible point. The adapter calls it on the start
-// before anything else, and on its probes.
-func (s *Solver) Confine(x []float64, box adapter.Box) (moved bool, err error) {
-	if s.set.Box.Lower == nil { // A copy, for callers change their bounds between runs.
-		s.set.Box = adapter.Box{Lower: slices.Clone(box.Lower), Upper: slices.Clone(box.Upper)}
-	}
-	if s.projector == nil && len(s.set.Items) > 0 {
-		s.projector = feasible.NewExact(len(x))
-	}
-	return s.set.Project(x, s.projector)
-}
-
-// Start implements adapter.Rule.
-func (s *Solver) Start(state *adapter.State) {
-	s.state, s.x, s.call = state, cut.Point(state.Current), s.earlier+state.Calls
-	s.goal.begin(s.x)
-	s.watch = newWatch(s.store, s.x.F)
-	if s.legacy != nil {
-		s.resumeFrom(s.legacy)
-	} else {
-		s.model = newDense(s.store, s.set, newMatrix(s.set.N))
-		s.begin(true)
-		s.stride.t = s.goal.reach / s.store.pieces[0].norm
-	}
-	s.legacy, s.prover.model = nil, s.model
-	s.stretch()
-}
-
-// begin forgets every cut but the one at x, and the metric too if asked.
-func (s *Solver) begin(afresh bool) {
-	s.store.clear()
-	s.store.add(s.x, s.call)
-	s.model.restore(!afresh)
-}
-
-// Propose implements adapter.Rule. Rounding in the metric can leave a trial just
-// outside a constraint, and the objective must not see that.
-func (s *Solver) Propose(y []float64) {
-	if copy(y, s.model.y); !s.model.fence.Breached && s.purpose != checkMidway {
-		return
-	}
-	_, err := s.set.Project(y, s.projector)
-	if err != nil {
-		s.set.Retreat(y, s.x.X)
-	}
-	if vec.SquaredDistance(y, s.model.y) > vec.SquaredDistance(y, s.x.X) {
-		s.model.troubles++
-	}
 }
 
 // Tell implements adapter.Rule. It is the main loop.
 func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
-	st := step{trial: cut.Point(trial.Point), fraction: trial.Fraction, promise: trial.Fraction * s.model.promise, gain: s.x.F - trial.F}
+	st := &s.step
+	*st = step{
+		trial: cut.Point(trial.Point), fraction: trial.Fraction,
+		promise: trial.Fraction * s.plan.promise, slope: trial.Fraction * s.plan.gain, gain: s.x.F - trial.F,
+	}
 	if st.overflows(s.goal.aim) {
 		s.stride.backOff()
 	} else {
-		if s.store.makeRoom(s.model.master) {
+		if s.store.makeRoom(s.model, s.plan.master) {
 			outcome.Restart = adapter.NormRestart
 		}
-		s.measure(&st)
-		if s.purpose == descend {
-			s.learn(&st)
+		if s.measure(st); s.purpose == descend {
+			vec.T("%d f %.10g t %.2e prom %.2e ratio %.2g err %.2g share %.2g", s.state.Calls, s.x.F, s.stride.t, st.promise, st.gain/st.promise, st.piece.gap/st.promise, st.slope/st.promise)
+			s.store.rest()
+			s.noteShape(st)
+			s.model.learn(st, &s.stride, s.goal.aim)
 		}
-		outcome.Kind = s.move(&st)
+		outcome.Kind = s.move(st)
 	}
-	switch s.decide(&st) {
+	switch s.decide(st) {
 	case proved:
 		outcome.Stop = optimize.MethodConverge
 	case stalled:
@@ -140,10 +94,13 @@ type step struct {
 	trial    cut.Point
 	fraction float64 // As in adapter.Trial.
 	promise  float64 // The decrease that the cuts predicted,
-	gain     float64 // and the one that came.
+	slope    float64 // the part of that which the aggregate slope made up,
+	gain     float64 // and the decrease that came.
 
-	piece *piece  // The new cut.
-	clash float64 // Its worst disagreement with the others, noise aside.
+	piece        *piece  // The new cut.
+	clash        float64 // Its worst disagreement with the others, noise aside.
+	terms        float64 // As in cut.Point.Magnitude.
+	norm, length float64 // Of the trial, and of the way there.
 }
 
 func (st *step) descends() bool { return st.gain > descentShare*st.promise }
@@ -154,20 +111,10 @@ func (st *step) overflows(aim float64) bool { return !(-st.gain < 1e30*(st.promi
 
 // measure stores the new cut, and compares it with the others.
 func (s *Solver) measure(st *step) {
-	st.piece = s.store.add(st.trial, s.earlier+s.state.Calls)
-	s.model.admit(st.piece, s.x, st.trial)
-	st.clash = s.store.compare(s.x, st.trial)
-}
-
-// learn adapts the step length and the metric.
-func (s *Solver) learn(st *step) {
-	vec.T("%d f %.10g t %.2e prom %.2e ratio %.2g err %.2g act %d", s.state.Calls, s.x.F, s.stride.t, st.promise, st.gain/st.promise, st.piece.gap/st.promise, len(s.model.master.Active))
-	turned := s.model.turns(st.piece)
-	s.store.rest()
-	s.stride.adapt(st, s.goal.aim, s.model)
-	if turned && st.gain <= foreseenShare*st.promise {
-		s.model.dilate(dilation)
-	}
+	st.piece = s.store.add(st.trial, s.legacy.calls+s.state.Calls)
+	st.norm, st.length = s.model.admit(st.piece, s.x, st.trial)
+	st.terms = st.piece.terms
+	st.clash = s.store.compare(s.x, st)
 }
 
 // move makes the trial the iterate if it is lower.
@@ -179,11 +126,31 @@ func (s *Solver) move(st *step) adapter.Kind {
 	if s.purpose != descend {
 		s.prover.best.Move(s.x, st.trial)
 	}
-	s.store.move(st.gain)
-	s.x, s.call = st.trial, s.earlier+s.state.Calls
-	s.store.setErrors(s.x)
-	if st.descends() {
+	s.goal.way += st.length
+	if s.moveTo(st); st.descends() {
 		return adapter.Descent
 	}
 	return adapter.NonDescent
+}
+
+func (s *Solver) moveTo(st *step) {
+	s.store.move(st)
+	s.model.moved()
+	s.x, s.call = st.trial, s.legacy.calls+s.state.Calls
+	s.goal.terms, s.goal.norm = st.terms, st.norm
+	s.store.setErrors(s.x)
+}
+
+// Propose implements adapter.Rule. Rounding in the metric can leave a trial just
+// outside a constraint, and the objective must not see that.
+func (s *Solver) Propose(y []float64) {
+	if copy(y, s.plan.y); !s.plan.fence.Breached && s.purpose != checkMidway {
+		return
+	}
+	if _, err := s.set.Project(y, s.projector); err != nil {
+		s.set.Retreat(y, s.x.X)
+	}
+	if vec.SquaredDistance(y, s.plan.y) > vec.SquaredDistance(y, s.x.X) {
+		s.plan.troubles++
+	}
 }

@@ -41,9 +41,9 @@ const (
 
 // decide prepares the next call, unless the run is over.
 func (s *Solver) decide(st *step) verdict {
-	s.goal.update(s.x, s.store.noise)
+	s.goal.update(s.x.F, s.store.noise)
 	s.watch.note(s.state.Calls, s.x.F, s.goal.aim)
-	s.goal.settled = s.watch.settled()
+	s.goal.settled, s.prover.budget = s.watch.settled(), s.watch.budget()
 	if s.store.refuted {
 		return s.disown()
 	}
@@ -61,9 +61,9 @@ func (s *Solver) decide(st *step) verdict {
 		}
 	}
 	certified := s.stretch()
-	stuck := s.watch.stuck() || !s.model.usable()
+	stuck := s.watch.stuck() || !s.plan.usable()
 	if stuck {
-		s.goal.narrow(s.x)
+		s.goal.narrow(s.x.F)
 	}
 	switch {
 	case s.seekProof(certified, stuck):
@@ -85,17 +85,17 @@ func (s *Solver) resume(check purpose, st *step) bool {
 	if check == checkFarAway && st.gain > s.goal.aim {
 		s.stride.t = s.farT
 	}
-	s.model.plan(s.x, s.stride.t)
-	return s.model.usable()
+	s.model.propose(s.x, s.stride.t)
+	return s.plan.usable()
 }
 
 // stretch plans the next step. A promise below the aim is either a proof or a
 // sign that t is too short, so it lengthens t until one of the two shows. It
 // reports whether it has left a certificate.
 func (s *Solver) stretch() (certified bool) {
-	m, aim := s.model, s.goal.aim
+	m, aim := &s.plan, s.goal.aim
 	m.aim = aim
-	m.plan(s.x, s.stride.t)
+	s.model.propose(s.x, s.stride.t)
 	for k := 0; m.promise <= aim && m.usable(); k++ {
 		s.prover.adopt(s.x)
 		if s.holds(aim) || m.gain > slopeShare*aim {
@@ -107,13 +107,13 @@ func (s *Solver) stretch() (certified bool) {
 			}
 		}
 		if k == maxStretches { // No t helps, so the aggregate is lost in rounding.
-			m.loosen()
+			s.model.loosen()
 			s.stride.t, s.watch.searchAt = s.stride.t/(stretchFactor*stretchFactor), 0
-			m.plan(s.x, s.stride.t)
+			s.model.propose(s.x, s.stride.t)
 			return true
 		}
 		s.stride.t *= stretchFactor
-		m.plan(s.x, s.stride.t)
+		s.model.propose(s.x, s.stride.t)
 		certified = true
 	}
 	return certified
@@ -148,7 +148,7 @@ func (s *Solver) lookMidway() verdict {
 	var far *piece
 	most := 0.0
 	for _, p := range s.store.pieces {
-		if p.Weight > 0 {
+		if p.Weight > 0 && p.at != nil {
 			if lean := p.Weight * vec.SquaredDistance(p.at, s.x.X); lean > most {
 				far, most = p, lean
 			}
@@ -157,8 +157,8 @@ func (s *Solver) lookMidway() verdict {
 	if far == nil {
 		return s.lookFarAway()
 	}
-	floats.AddTo(s.model.y, s.x.X, far.at)
-	floats.Scale(0.5, s.model.y)
+	floats.AddTo(s.plan.y, s.x.X, far.at)
+	floats.Scale(0.5, s.plan.y)
 	s.purpose = checkMidway
 	return undecided
 }
@@ -166,12 +166,14 @@ func (s *Solver) lookMidway() verdict {
 // lookFarAway tries one long step, in case a valley that looks level within the
 // radius goes on falling beyond it.
 func (s *Solver) lookFarAway() verdict {
-	m, want, t := s.model, farPromise*s.goal.aim, s.stride.t
+	want, t, gain := farPromise*s.goal.aim, s.stride.t, s.plan.gain
 	for longest := 1e16 * t; t < longest; {
 		// No t promises more than it would with the weights as they are.
-		if t = max(100*t, min(want/m.master.Square, longest)); m.stillPromises(t, want) {
-			s.farT = t * min(1, want/(t*m.master.Square))
-			if m.plan(s.x, s.farT); !(vec.Norm(m.y) < runaway) {
+		t = max(100*t, min(t*want/math.Abs(gain), longest))
+		var promise float64
+		if promise, gain = s.model.foresee(s.x, t); promise > want {
+			s.farT = t * min(1, want/math.Abs(gain))
+			if s.model.propose(s.x, s.farT); !(vec.Norm(s.plan.y) < runaway) {
 				break
 			}
 			s.purpose = checkFarAway
@@ -187,10 +189,10 @@ func (s *Solver) cycle() verdict {
 		return stalled
 	}
 	s.prover.keep(s.x, s.goal.radius)
-	s.begin(true)
+	s.begin(nil)
 	slope := vec.Norm(s.x.Grad)
 	s.stride = stride{t: max(math.Abs(s.x.F), s.goal.aim) / slope / slope}
-	if s.stretch(); !s.model.usable() {
+	if s.stretch(); !s.plan.usable() {
 		return stalled
 	}
 	return begunAgain

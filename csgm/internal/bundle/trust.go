@@ -14,43 +14,52 @@ import (
 // be convex where the run now is.
 const forgetting = 0.9
 
-// compare sets the newest piece, made at y, against each of the others, both
-// ways. For a convex function none passes above another's value. It returns the
-// worst disagreement that is more than noise.
-func (s *store) compare(x, y cut.Point) (worst float64) {
-	last := len(s.pieces) - 1
-	newest, others := s.pieces[last], s.pieces[:last]
-	terms, gain := newest.terms, x.F-y.F
-	newest.gap = gain + newest.rise
+// compare sets the newest piece against each of the others, both ways. For a convex
+// function none passes above another's value. It returns the worst disagreement that
+// is more than noise.
+func (s *store) compare(x cut.Point, st *step) (worst float64) {
+	y, newest, others := st.trial, st.piece, s.pieces[:len(s.pieces)-1]
+	newest.gap = st.gain + newest.rise
 	newest.terms += math.Abs(x.F) + newest.spread
-	newest.err = math.Abs(newest.gap)
+	newest.err, newest.away = math.Abs(newest.gap), st.length
 
-	s.rows, s.values = s.rows[:0], vec.Sized(s.values, 2*last)
-	for _, p := range others {
-		s.rows = append(s.rows, p.at)
-	}
-	products, spreads := s.values[:last], s.values[last:]
-	kernel.Rises(products, spreads, s.rows, y.Grad)
-	intercept := y.F - floats.Dot(y.Grad, y.X)
-
+	heights, spreads := s.heights(y, others)
 	s.concavity *= forgetting
 	for k, p := range others {
 		value := max(math.Abs(p.value), math.Abs(y.F))
-		old := cut.Clash{Over: gain - p.gap + p.rise, Terms: terms + p.terms + p.spread + math.Abs(x.F), Value: value}
-		fresh := cut.Clash{Over: intercept + products[k] - p.value, Terms: terms + p.terms + spreads[k], Value: value}
+		old := cut.Clash{Over: st.gain - p.gap + p.rise, Terms: st.terms + p.terms + p.spread + math.Abs(x.F), Value: value}
+		fresh := cut.Clash{Over: -newest.gap, Terms: newest.terms + p.terms, Value: max(math.Abs(x.F), math.Abs(y.F))}
+		if p.at != nil {
+			fresh = cut.Clash{Over: heights[k] - p.value, Terms: st.terms + p.terms + spreads[k], Value: value}
+		}
 		s.refuted = s.refuted || p.inherited && (s.refutes(old) || s.refutes(fresh))
 		if over := max(s.weigh(p, old), s.weigh(newest, fresh)); over > 0 {
-			if distance := vec.SquaredDistance(p.at, y.X); distance > 0 {
+			if distance := p.distance(y.X, st.length); distance > 0 {
 				s.concavity = max(s.concavity, 2*over/distance)
 			}
 			worst = max(worst, over)
 		}
 	}
-	s.compareArchive(y, terms)
+	s.compareArchive(y, st.terms)
 	if worst > 0 {
 		s.archive.clear() // Its cuts are not compared, and now none can be trusted.
 	}
 	return worst
+}
+
+// heights returns the cut of y at the points of the pieces, if they keep them.
+func (s *store) heights(y cut.Point, pieces []*piece) (heights, spreads []float64) {
+	if s.lean {
+		return nil, nil
+	}
+	s.rows, s.values = s.rows[:0], vec.Sized(s.values, 2*len(pieces))
+	for _, p := range pieces {
+		s.rows = append(s.rows, p.at)
+	}
+	heights, spreads = s.values[:len(pieces)], s.values[len(pieces):]
+	kernel.Rises(heights, spreads, s.rows, y.Grad)
+	floats.AddConst(y.F-floats.Dot(y.Grad, y.X), heights)
+	return heights, spreads
 }
 
 // weigh charges a clash to a piece, and returns its size unless it is noise.

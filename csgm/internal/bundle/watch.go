@@ -1,6 +1,10 @@
 package bundle
 
-import "math"
+import (
+	"math"
+
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
 
 const (
 	// maxIdleCycles in a row may gain nothing before a run is Stalled.
@@ -12,8 +16,8 @@ const (
 // watch counts calls without a gain, and spaces out the searches for a proof.
 // It reads no clock, so that runs repeat.
 type watch struct {
-	n, room int  // Of the store.
-	archive bool // Whether it has one.
+	n, room       int // Of the store.
+	archive, slim bool
 
 	call     int
 	mark     float64 // The value at the last gain above the aim,
@@ -27,7 +31,7 @@ type watch struct {
 }
 
 func newWatch(s *store, f float64) watch {
-	return watch{n: s.n, room: s.room, archive: s.archive.room > 0, mark: f, wait: 2, cycleMark: math.Inf(1)}
+	return watch{n: s.n, room: s.room, archive: s.archive.room > 0, slim: s.slim, mark: f, wait: 2, cycleMark: math.Inf(1)}
 }
 
 func (w *watch) note(call int, f, aim float64) {
@@ -43,7 +47,21 @@ func (w *watch) settled() bool {
 }
 
 // stuck reports that they have stopped for longer than B takes to learn a shape.
-func (w *watch) stuck() bool { return w.call-w.markedAt > min(10*w.n+100, 2*w.n+1000) }
+func (w *watch) stuck() bool {
+	if vec.K("nostuck", 0) == 1 {
+		return false
+	}
+	return w.call-w.markedAt > min(10*w.n+100, 2*w.n+1000)
+}
+
+// budget returns the multiplications that one search may take. Beside the diagonal
+// metric a search of the archive could take far longer than the run.
+func (w *watch) budget() int {
+	if !w.slim {
+		return math.MaxInt
+	}
+	return int(min(vec.K("b0", 1e9)+vec.K("b1", 300)*float64(w.n)*float64(w.call), math.MaxInt/2))
+}
 
 // searchDue reports whether to search the store now. The waits double.
 func (w *watch) searchDue() bool {
@@ -54,7 +72,9 @@ func (w *watch) searchDue() bool {
 	return true
 }
 
-func (w *watch) consultDue() bool { return w.archive && w.settled() && w.call >= w.consultAt }
+func (w *watch) consultDue() bool {
+	return vec.K("nostuck", 0) == 0 && w.archive && w.settled() && w.call >= w.consultAt
+}
 
 // consulted puts off the next search of the archive until steps have done as many
 // multiplications as this one did.

@@ -73,8 +73,8 @@ type Fence struct {
 	spare  []*Wall
 	broken []breach
 
-	newest *Wall // The latest cut,
-	depth float64 // and how far outside it its point was.
+	newest *Wall   // The latest cut,
+	depth  float64 // and how far outside it its point was.
 
 	from []float64
 	// give is the share of its terms by which a wall is widened. If it is negative,
@@ -96,8 +96,14 @@ func NewFence(set *Set, holder Holder, room int, box bool) *Fence {
 	return f
 }
 
-// Bound returns the wall of variable i, which has no weight unless it is held.
-func (f *Fence) Bound(i int) *Wall { return &f.bounds[i] }
+// Bound returns the wall of variable i, which has no weight unless it is held. It is
+// nil if the holder sees to the box.
+func (f *Fence) Bound(i int) *Wall {
+	if f.bounds == nil {
+		return nil
+	}
+	return &f.bounds[i]
+}
 
 // From sets the point from which steps are taken, and so the slacks.
 func (f *Fence) From(x []float64) {

@@ -31,12 +31,19 @@ func updateFour(rows *four, scale float64, u, v *float64, n int, sums *[Block]fl
 //go:noescape
 func rotateVector(dst, row, carry *float64, n int, c, s float64)
 
-// measureVector is measurePlain from zero, for n a positive multiple of Block.
-//
-//go:noescape
-func measureVector(b, p, grad *float64, n int, s *Products)
+// These are their plain twins, for n a positive multiple of Block.
 
-// advanceVector is advancePlain with keep = 1 − t, for the same n.
-//
 //go:noescape
-func advanceVector(y, x, b, p, grad *float64, n int, shrink, keep, t, lambda float64)
+func mulVector(dst, a, b *float64, n int)
+
+//go:noescape
+func trackVector(v, u *float64, n int, rate float64)
+
+//go:noescape
+func inverseRootVector(dst, v *float64, n int, scale, shift float64)
+
+//go:noescape
+func clampVector(y, lower, upper *float64, n int)
+
+//go:noescape
+func freeVector(dst, y, lower, upper *float64, n int)

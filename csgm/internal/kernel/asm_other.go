@@ -17,6 +17,12 @@ func updateFour(_ *four, _ float64, _, _ *float64, _ int, _ *[Block]float64) { p
 
 func rotateVector(_, _, _ *float64, _ int, _, _ float64) { panic(noAssembly) }
 
-func measureVector(_, _, _ *float64, _ int, _ *Products) { panic(noAssembly) }
+func mulVector(_, _, _ *float64, _ int) { panic(noAssembly) }
 
-func advanceVector(_, _, _, _, _ *float64, _ int, _, _, _, _ float64) { panic(noAssembly) }
+func trackVector(_, _ *float64, _ int, _ float64) { panic(noAssembly) }
+
+func inverseRootVector(_, _ *float64, _ int, _, _ float64) { panic(noAssembly) }
+
+func clampVector(_, _, _ *float64, _ int) { panic(noAssembly) }
+
+func freeVector(_, _, _, _ *float64, _ int) { panic(noAssembly) }

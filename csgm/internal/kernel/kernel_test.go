@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -73,14 +74,38 @@ func TestRowKernelsMatchTheirTwins(t *testing.T) {
 	}
 }
 
-func TestDiagonalPassesMatchTheirTwins(t *testing.T) {
-	for n := range 40 {
-		got, want := vectors(5, n+4), vectors(5, n+4)
-		s, twin := Measure(got[0][:n], got[1], got[2]), measurePlain(Products{}, want[0][:n], want[1], want[2])
-		assert.InDeltaSlice(t, []float64{twin.PP, twin.PG, twin.GG, twin.Raw, twin.Back}, []float64{s.PP, s.PG, s.GG, s.Raw, s.Back}, 1e-11)
-		Advance(got[0][:n], got[1], got[2], got[3], got[4], 0.01, 0.3, 0.7)
-		advancePlain(want[0][:n], want[1], want[2], want[3], want[4], 0.01, 0.3, 0.7)
-		assert.InDeltaSlice(t, slices.Concat(want...), slices.Concat(got...), 1e-12)
+// entryKernels holds each kernel and its twin. They take four vectors: the last two
+// are a lower and an upper bound, and the upper is positive.
+var entryKernels = map[string][2]func(v [][]float64){
+	"mul":   {func(v [][]float64) { Mul(v[0], v[1], v[2]) }, func(v [][]float64) { mulPlain(v[0], v[1], v[2]) }},
+	"track": {func(v [][]float64) { Track(v[0], v[1], 0.1) }, func(v [][]float64) { trackPlain(v[0], v[1], 0.1) }},
+	"root":  {func(v [][]float64) { InverseRoot(v[0], v[3], 3, 0.1) }, func(v [][]float64) { inverseRootPlain(v[0], v[3], 3, 0.1) }},
+	"clamp": {func(v [][]float64) { Clamp(v[0], v[2], v[3]) }, func(v [][]float64) { clampPlain(v[0], v[2], v[3]) }},
+	"free":  {func(v [][]float64) { Free(v[0], v[1], v[2], v[3]) }, func(v [][]float64) { freePlain(v[0], v[1], v[2], v[3]) }},
+}
+
+func boxed(n int) [][]float64 {
+	v := vectors(4, n)
+	for i := range n {
+		if v[2][i], v[3][i] = -math.Abs(v[2][i]), math.Abs(v[3][i]); i%3 == 0 {
+			v[1][i] = v[2+i%2][i]
+		}
+	}
+	return v
+}
+
+func TestEntryKernelsMatchTheirTwins(t *testing.T) {
+	for name, pair := range entryKernels {
+		for n := range 20 {
+			var results [2][]float64
+			for k, run := range pair {
+				v := boxed(24)
+				v[0][1] = math.NaN()
+				run([][]float64{v[0][:n], v[1][:n], v[2][:n], v[3][:n]})
+				results[k] = slices.Concat(v...)
+			}
+			assert.InDeltaSlice(t, results[1], results[0], 1e-14, "%s, %d", name, n)
+		}
 	}
 }
 
@@ -99,18 +124,15 @@ func BenchmarkRows(b *testing.B) {
 	}
 }
 
-func BenchmarkDiagonal(b *testing.B) {
-	v := vectors(5, 100_000)
-	b.Run("kernel=chosen", func(b *testing.B) {
-		for b.Loop() {
-			Measure(v[2], v[3], v[4])
-			Advance(v[0], v[1], v[2], v[3], v[4], 0, 0, 1)
+func BenchmarkEntries(b *testing.B) {
+	for _, name := range slices.Sorted(maps.Keys(entryKernels)) {
+		for k, version := range []string{"chosen", "plain"} {
+			b.Run(name+"/kernel="+version, func(b *testing.B) {
+				v := boxed(512)
+				for b.Loop() {
+					entryKernels[name][k](v)
+				}
+			})
 		}
-	})
-	b.Run("kernel=plain", func(b *testing.B) {
-		for b.Loop() {
-			measurePlain(Products{}, v[2], v[3], v[4])
-			advancePlain(v[0], v[1], v[2], v[3], v[4], 0, 0, 1)
-		}
-	})
+	}
 }

@@ -1,4 +1,5 @@
-package adapter
+// Package terms adds up the terms of an oracle on several cores, in a fixed order.
+package terms
 
 import (
 	"runtime"
@@ -19,16 +20,8 @@ const (
 	sumWorthSharing = 200 * time.Microsecond
 )
 
-// Sum returns the oracle of f₀ + … + f_{terms−1}, evaluated on several cores.
-// A call term(i, grad, x) returns fᵢ(x) and adds a subgradient of fᵢ to grad;
-// it must be safe to make such calls at the same time with different grad.
-//
-// The terms are added in an order that depends on their number alone, so the
-// result is the same, bit for bit, on any number of cores. A cheap sum stays on
-// the caller's goroutine, and no goroutine outlives a call. Where single terms
-// take only nanoseconds, as the rows of a table do, make each term a block of
-// them. The oracle is safe for concurrent use.
-func Sum(terms int, term func(i int, grad, x []float64) float64) Oracle {
+// Sum is adapter.Sum.
+func Sum(terms int, term func(i int, grad, x []float64) float64) func(grad, x []float64) float64 {
 	var cheap atomic.Bool // What the last evaluation showed.
 	idle := sync.Pool{New: func() any {
 		s := &summation{terms: terms, groups: min(terms, sumGroups), term: term}

@@ -1,0 +1,78 @@
+package protocol
+
+import (
+	"math"
+	"time"
+)
+
+// Minimize checks Runtime only at major iterations, so a plateau needs some. But a
+// Converger counts those without a gain, up to 100 by default and as few as 5 in
+// callers' code, and plateaus of hundreds of calls are normal here. So there are as
+// few as will keep a run within twice its Runtime.
+const (
+	// A filler comes before the run is this many times as old as at the last major
+	// iteration,
+	fillerGrowth = 1.9
+	// but not before it is firstFiller old, unless a single call takes slowCall.
+	firstFiller, slowCall = 45 * time.Millisecond, 10 * time.Millisecond
+
+	// gonumGain is the least gain that the default Converger counts.
+	gonumGain = 1e-10
+	// Of smaller gains, so many in a row are reported at once, and later ones ever
+	// more seldom. Those that are mere rounding are not.
+	promptGains, rounding = 15, 1e-13
+	// maxIdle major iterations without a gain leave room for those that close a run.
+	maxIdle = 95
+)
+
+// Pace decides which calls are followed by a major iteration.
+type Pace struct {
+	sent     float64 // The value at the last major iteration,
+	sentCall int     // its call,
+	sentAt   time.Duration
+	lastAt   time.Duration // The age of the run after the last call.
+
+	mark       float64 // The value at the last gain that gonum counts,
+	markedCall int     // its call,
+	idle, tiny int     // and the major iterations since: all, and those for a gain.
+}
+
+// Due reports whether the best value should be sent after this call, which ended
+// when the run was this old, and counts it as sent if so.
+func (p *Pace) Due(call int, best float64, age time.Duration) bool {
+	took := age - p.lastAt
+	p.lastAt = age
+	gained := p.sent-best > rounding*math.Abs(best)
+	switch {
+	case p.sentCall == 0 || p.mark-best > gonumGain:
+		p.mark, p.markedCall, p.idle, p.tiny = best, call, 0, 0
+	case p.idle >= maxIdle:
+		return false
+	case gained && (p.tiny < promptGains || 4*(call-p.sentCall) > call-p.markedCall):
+		p.idle, p.tiny = p.idle+1, p.tiny+1
+	case float64(age+took) > fillerGrowth*float64(p.sentAt) && (age >= firstFiller || took >= slowCall):
+		p.idle++
+		p.sentAt = age
+		return true // A gain that it carries is still reported by counts.
+	default:
+		return false
+	}
+	p.sent, p.sentCall, p.sentAt = best, call, age
+	return true
+}
+
+// Patience tells when a run has stalled. It counts calls, and reads no clock.
+type Patience struct {
+	Calls int
+
+	mark     float64 // The value at the last gain that counts in the units of f.
+	deadline int
+}
+
+// Spent is told the best value after each call, and the scale of its gains.
+func (p *Patience) Spent(call int, best, scale float64) bool {
+	if p.deadline == 0 || p.mark-best > gonumGain*min(1, scale) {
+		p.mark, p.deadline = best, call+min(p.Calls, math.MaxInt-call)
+	}
+	return call >= p.deadline
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+)
+
+// maxPrinted coefficients are listed. Beyond that they would hide the table.
+const maxPrinted = 1000
+
+// shortStatus keeps the longest of gonum's names within the width.
+var shortStatus = strings.NewReplacer("FunctionEvaluationLimit", "CallLimit", "FunctionNegativeInfinity", "Unbounded")
+
+// writeDetail prints the runs on one problem.
+func writeDetail(out io.Writer, c *contest, first bool) error {
+	t, goal := newTable(out, 0), "minimum"
+	if c.Maximize {
+		goal = "maximum"
+	}
+	if !first {
+		t.row()
+	}
+	t.row(wrap("", c.title(goal)))
+	accuracy := "gap\tto 1e-6"
+	if c.isFile {
+		accuracy = "proved gap"
+	}
+	t.row("method", goal, "calls", "time", "status", accuracy)
+	for _, e := range c.entries {
+		t.row(shorter.Replace(e.Method), tenDigits(c.sense(e.F)), strconv.Itoa(e.Calls), duration(e.Time), shortStatus.Replace(status(e)), c.accuracy(e))
+	}
+	for _, e := range c.entries {
+		for _, remark := range c.remarks(e) {
+			t.row(remark)
+		}
+	}
+	if best := c.winner(); len(c.Variables) > maxPrinted {
+		t.row("-out FILE writes the coefficients.")
+	} else if c.Variables != nil && best.X != nil {
+		t.row("coefficients from " + best.Method + ":")
+		for i, v := range c.coefficients(best.X) {
+			t.row("  "+printable(c.Variables[i]), tenDigits(v))
+		}
+	}
+	return t.Flush()
+}
+
+func (t *contest) title(goal string) string {
+	title := fmt.Sprintf("%s, %d variables", printable(t.Name), len(t.Start))
+	if t.Response != "" {
+		title += ", response " + printable(t.Response)
+	}
+	if t.Quantile > 0 {
+		title += fmt.Sprintf(", quantile %v", t.Quantile)
+	}
+	if !math.IsNaN(t.Optimum) {
+		title += fmt.Sprintf(", known %s %s", goal, tenDigits(t.sense(t.Optimum)))
+	}
+	return title
+}
+
+// accuracy returns the last cells of a row.
+func (t *contest) accuracy(e entry) string {
+	if t.isFile {
+		if !t.telling(e) {
+			return ""
+		}
+		return twoDigits(e.proof.Gap)
+	}
+	if mark, ok := t.solved(e); ok {
+		return twoDigits(t.gap(e.F)) + "\t" + strconv.Itoa(mark.Call)
+	}
+	return twoDigits(t.gap(e.F)) + "\t-"
+}
+
+// telling reports whether a proof says anything of use. It does not if its slopes
+// have not cancelled, for then f just goes on falling beyond the radius, or if a
+// better point is known there.
+func (t *contest) telling(e entry) bool {
+	if e.proof == nil || e.F-e.proof.Gap > t.winner().F+1e-12*math.Abs(e.F) {
+		return false
+	}
+	return e.proof.Gap <= max(1e-6, min(0.1*math.Abs(e.F), 0.01*e.proof.Radius*e.firstSlope))
+}
+
+// remarks returns the lines about a run that follow the table.
+func (t *contest) remarks(e entry) (lines []string) {
+	for _, err := range []error{e.Err, e.proofErr} {
+		if err != nil && !errors.Is(err, context.Canceled) {
+			lines = append(lines, "  "+e.Method+": "+printable(asFlags.Replace(err.Error())))
+		}
+	}
+	if t.telling(e) {
+		lines = append(lines, wrap("  ", fmt.Sprintf("%s: nothing within %.4g of its solution is better by more than %s.", e.Method, e.proof.Radius, twoDigits(e.proof.Gap))))
+	}
+	if e.proof != nil && e.Status == adapter.Stalled && e.proof.Contradiction > 0 {
+		lines = append(lines, fmt.Sprintf("  %s: cuts contradict values by up to %s.", e.Method, twoDigits(e.proof.Contradiction)))
+	}
+	return lines
+}

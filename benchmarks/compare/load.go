@@ -1,0 +1,131 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
+	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+)
+
+func (c *command) checkProblems() error {
+	piped := 0
+	for _, name := range c.problems {
+		if err := checkProblem(name); err != nil {
+			return err
+		}
+		_, path, _ := strings.Cut(name, ":")
+		if path == "-" {
+			piped++
+		} else if sameFile(path, c.out) {
+			return fmt.Errorf("-out %s would overwrite the input", printable(c.out))
+		}
+	}
+	if piped > 1 {
+		return errors.New("standard input can hold only one of the problems")
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}
+
+func checkProblem(name string) error {
+	kinds := strings.Join(problems.Kinds(), ", ")
+	kind, path, isFile := strings.Cut(name, ":")
+	switch {
+	case strings.HasPrefix(name, "-"):
+		return fmt.Errorf("flag %s must come before the problems", printable(name))
+	case isFile && !slices.Contains(problems.Kinds(), kind):
+		return fmt.Errorf("unknown kind %q in %q: the kinds are %s", kind, name, kinds)
+	case isFile && path == "":
+		return fmt.Errorf("%q names no file", name)
+	case isFile:
+		return nil
+	}
+	if _, known := builtin(name); !known {
+		return fmt.Errorf("unknown problem %q: -list shows the built-in ones, and a file is KIND:FILE, where KIND is one of %s", name, kinds)
+	}
+	return nil
+}
+
+// maxScalable keeps a slip of the keyboard from exhausting the memory.
+const maxScalable = 10_000_000
+
+// builtin also knows the scalable problems at any size, as in maxq-2000.
+func builtin(name string) (problems.Problem, bool) {
+	candidates := problems.Builtin
+	if _, size, ok := strings.Cut(name, "-"); ok {
+		if n, err := strconv.Atoi(size); err == nil && 2 <= n && n <= maxScalable {
+			candidates = func() []problems.Problem { return problems.Scalable(n) }
+		}
+	}
+	for _, p := range candidates() {
+		if strings.EqualFold(p.Name, name) {
+			return p, true
+		}
+	}
+	return problems.Problem{}, false
+}
+
+func (c *command) load() (contests []*contest, err error) {
+	addBuiltin := func(p problems.Problem) {
+		if c.seed != 0 {
+			p = p.Perturbed(c.seed)
+		}
+		contests = append(contests, &contest{Problem: p})
+	}
+	if c.overview {
+		for _, p := range problems.Builtin() {
+			addBuiltin(p)
+		}
+	}
+	for _, name := range c.problems {
+		kind, path, isFile := strings.Cut(name, ":")
+		if !isFile {
+			p, _ := builtin(name) // checkProblem has found it.
+			addBuiltin(p)
+			continue
+		}
+		list, err := c.read(kind, path)
+		if err != nil {
+			return nil, withFlag(err)
+		}
+		for _, p := range list {
+			contests = append(contests, &contest{Problem: p, isFile: true})
+		}
+	}
+	return contests, nil
+}
+
+func (c *command) read(kind, path string) ([]problems.Problem, error) {
+	if path == "-" {
+		return problems.ReadAll(kind, "stdin", os.Stdin, c.reading)
+	}
+	return problems.OpenAll(kind, path, c.reading)
+}
+
+// asFlags rewrites the settings that a note or an error names as this command's own.
+var asFlags = strings.NewReplacer(
+	formats.SetHeader, "-header", formats.SetNoHeader, "-header=false", formats.SetColumns, "-columns",
+	formats.SetDropMissing, "-drop-missing", formats.SetMedians, "-medians",
+	"use Auto or Diagonal", "use -methods csgm or diagonal", "set Metric to Dense", "use -methods dense",
+)
+
+// withFlag adds the flag that settles a reader's doubt.
+func withFlag(err error) error {
+	switch {
+	case errors.Is(err, problems.ErrHeader):
+		return fmt.Errorf("%w (-header or -header=false)", err)
+	case errors.Is(err, problems.ErrDecimal):
+		return fmt.Errorf("%w (-decimal point or -decimal comma)", err)
+	}
+	return err
+}

@@ -1,0 +1,77 @@
+package bundle
+
+import (
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+// Init implements adapter.Rule.
+func (*Solver) Init(int) error { return nil }
+
+// OracleError tells the adapter how far the oracle may be off.
+func (s *Solver) OracleError() float64 { return s.settings.OracleError }
+
+// Confine moves x to the nearest feasible point. The adapter calls it on the start
+// before anything else, and on its probes.
+func (s *Solver) Confine(x []float64, box adapter.Box) (moved bool, err error) {
+	switch s.set.Box = box; {
+	case s.projector != nil || len(s.set.Items) == 0:
+	case s.settings.Diagonal:
+		s.projector = feasible.NewPinned(s.set)
+	default:
+		s.projector = feasible.NewExact(len(x))
+	}
+	return s.set.Project(x, s.projector)
+}
+
+// Start implements adapter.Rule.
+func (s *Solver) Start(state *adapter.State) {
+	l := &s.legacy
+	s.state, s.x, s.call = state, cut.Point(state.Current), l.calls+state.Calls
+	s.goal.begin(s.x)
+	s.watch = newWatch(s.store, s.x.F)
+	first, metric := denseRates.first, l.shape
+	if s.settings.Diagonal {
+		s.model, first = newSlim(&s.plan), slimRates().first
+	} else {
+		s.model = newDense(&s.plan)
+	}
+	if l.metric != nil {
+		metric = l.metric
+	}
+	resumed := l.store != nil && s.resumeCuts(metric)
+	if !resumed {
+		s.begin(l.shape)
+	}
+	switch {
+	case resumed && l.metric != nil:
+		s.stride = l.stride
+		s.stretch()
+	case l.shape != nil || l.coldCalls > 0:
+		s.firstStep(vec.K("first", warmStep))
+	default:
+		s.firstStep(first)
+	}
+	l.store, l.metric = nil, nil
+}
+
+// begin forgets every cut but the one at x, and takes up a metric.
+func (s *Solver) begin(metric []float64) {
+	s.store.clear()
+	s.store.add(s.x, s.call).describe(s.x)
+	s.model.restore(s.x.X, metric)
+}
+
+// firstStep plans a step for which the newest cut alone would go that share of the reach.
+func (s *Solver) firstStep(share float64) {
+	newest := s.store.pieces[len(s.store.pieces)-1]
+	s.stride = stride{t: share * s.goal.reach / newest.norm}
+	if d, ok := s.model.(*dense); ok && s.legacy.shape != nil {
+		if d.b.times(d.step, newest.Image); vec.Norm(d.step) > 0 {
+			s.stride.t *= newest.norm / vec.Norm(d.step)
+		}
+	}
+	s.stretch()
+}

@@ -1,0 +1,208 @@
+// Package diagonal solves the master problem of a few cuts in O(n) memory, in a
+// metric H that is diagonal or, for neighbouring variables, multilevel.
+//
+// The master problem sees the cuts through a Cholesky factor of their products in
+// the metric, so its size does not depend on n. Bounds are not rows of it: variables
+// on a bound are pinned there, and the others are clipped.
+//
+// A step takes two passes over memory, [Problem.Measure] and [Problem.Solve]. Each
+// works through blocks that fit the cache, in chunks that depend on n alone, so
+// that no sum depends on the number of cores.
+package diagonal
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+const (
+	// leastPivot is the share of its square that a dependent row keeps, and
+	// leastWall the square that a wall of length 1 keeps with all its variables pinned.
+	leastPivot, leastWall = 1e-14, 1e-10
+	// Without walls, the pins are chosen again at most this many times, while the
+	// promise is further than looseShare from what the master problem expected.
+	looseRounds, looseShare = 2, 0.1
+	// With walls they are chosen until they no longer change.
+	exactRounds = 200
+	// maxHalvings of the change in the weights are tried if the dual value falls.
+	maxHalvings = 50
+)
+
+// Row is a cut with its slope. The problem sets its Image, and the fields below.
+type Row struct {
+	*master.Cut
+	Slope []float64
+	// Rise and Spread are as in cut.Point.Rise, along the step that was measured.
+	Rise, Spread float64
+
+	offset float64 // The part of Rise that is due to pinned variables.
+	before float64 // Its last weight.
+	slot   int     // Its place in levels.products.
+}
+
+// Problem is a few rows with their weights.
+type Problem struct {
+	// Rows are for reading.
+	Rows   []Row
+	Master *master.Problem
+	// Metric is nil for H = I.
+	Metric *Metric
+	// Y is the solution of the last Solve. Measure may overwrite it.
+	Y []float64
+
+	box      adapter.Box
+	products [][]float64
+	stale    bool // The products are not those of the rows.
+	walls    int
+	passes
+}
+
+// New returns a problem in n variables for at most so many rows.
+func New(n, rows int, box adapter.Box, metric *Metric) *Problem {
+	p := &Problem{Master: master.New(rows), Metric: metric, Y: make([]float64, n), box: box, products: square(rows)}
+	p.prepare(n, rows)
+	return p
+}
+
+func square(n int) [][]float64 {
+	return slices.Collect(slices.Chunk(make([]float64, n*n), n))
+}
+
+// Add adds a row with no weight.
+func (p *Problem) Add(c *master.Cut, slope []float64) {
+	slot := 0
+	for slices.ContainsFunc(p.Rows, func(r Row) bool { return r.slot == slot }) {
+		slot++
+	}
+	c.Image = vec.Sized(c.Image, len(p.products))
+	p.Master.Add(c)
+	p.Rows, p.stale = append(p.Rows, Row{Cut: c, Slope: slope, slot: slot}), true
+	if p.Metric.forget(slot); !c.Piece {
+		p.walls++
+	}
+}
+
+// Remove takes a row away.
+func (p *Problem) Remove(c *master.Cut) {
+	p.Master.Remove(c)
+	k := p.index(c)
+	if p.Rows, p.stale = slices.Delete(p.Rows, k, k+1), true; !c.Piece {
+		p.walls--
+	}
+}
+
+// Clear takes every row away.
+func (p *Problem) Clear() {
+	p.Master.Clear()
+	p.Rows, p.walls, p.blend = p.Rows[:0], 0, blend{}
+}
+
+func (p *Problem) index(c *master.Cut) int {
+	return slices.IndexFunc(p.Rows, func(r Row) bool { return r.Cut == c })
+}
+
+// Blend has the next Measure move the slope of a by a share towards another. It does
+// so before it overwrites any slope.
+func (p *Problem) Blend(a *master.Cut, other []float64, share float64) {
+	row := p.Rows[p.index(a)]
+	p.blend = blend{row.Slope, other, share}
+	p.Metric.forget(row.slot)
+}
+
+// Pin pins the variables of Y that are on a bound, for steps from x.
+func (p *Problem) Pin(x []float64) { p.measure(x, p.Y, nil) }
+
+// Moved says that steps are now taken from the end of the one that was measured.
+func (p *Problem) Moved() {
+	for k := range p.Rows {
+		p.Rows[k].offset = 0
+	}
+}
+
+// factorise gives the rows images with their products.
+func (p *Problem) factorise() {
+	for j, row := range p.Rows {
+		clear(row.Image)
+		for i, above := range p.Rows[:j] {
+			if above.Image[i] > 0 {
+				row.Image[i] = (p.products[j][i] - floats.Dot(row.Image[:i], above.Image[:i])) / above.Image[i]
+			}
+		}
+		least := leastPivot * p.products[j][j]
+		if !row.Piece {
+			least = max(least, leastWall)
+		}
+		row.Image[j] = math.Sqrt(max(p.products[j][j]-floats.Dot(row.Image[:j], row.Image[:j]), least))
+	}
+	p.Master.Refactor()
+	p.stale = false
+}
+
+// Step is the outcome of Solve.
+type Step struct {
+	// Gain is −⟨p, Y − x⟩ for the aggregate slope p, and Error the aggregate error.
+	Gain, Error float64
+	// Square is ‖Y − x‖².
+	Square float64
+	// Cost is ½‖Y − x‖²/t in the metric, which is known only if there are bounds.
+	Cost float64
+}
+
+// Solve sets Y = x − tHp, clipped to the box, with the best weights in p.
+//
+// For fixed pins that is a master problem, and choosing the pins again is a Newton
+// step on the dual. It is shortened if it does not raise the dual value.
+func (p *Problem) Solve(x []float64, t float64) (s Step) {
+	if p.stale {
+		p.Pin(x)
+	}
+	loss := math.Inf(1)
+	for round := 0; ; round++ {
+		expected := p.weigh(t)
+		if s = p.step(x, t); p.box.Lower == nil || !vec.Finite(s.Square) {
+			return s
+		}
+		for k := 0; k < maxHalvings && p.walls > 0 && s.loss() > loss+1e-12*math.Abs(loss); k++ {
+			for _, row := range p.Rows {
+				row.Weight = (row.Weight + row.before) / 2
+			}
+			s, expected = p.step(x, t), math.NaN()
+		}
+		off := math.Abs(s.Gain + s.Error - expected)
+		if p.walls == 0 && (round == int(vec.K("rounds", looseRounds)) || off <= vec.K("loose", looseShare)*expected) {
+			return s
+		}
+		pins := p.pins
+		if p.Pin(x); round == exactRounds || p.pins == pins && !math.IsNaN(expected) {
+			return s
+		}
+		loss = s.loss()
+	}
+}
+
+// loss is the negative of the dual value.
+func (s Step) loss() float64 { return s.Error + s.Gain - s.Cost }
+
+// weigh solves the master problem, and returns the promise that it expects.
+func (p *Problem) weigh(t float64) float64 {
+	var errs [MaxRows]float64
+	for k := range p.Rows {
+		row := &p.Rows[k]
+		errs[k], row.before = row.Error, row.Weight
+		row.Error -= row.Sign * row.offset
+	}
+	p.Master.Solve(t)
+	for k, row := range p.Rows {
+		row.Error = errs[k]
+	}
+	return t*p.Master.Square + p.Master.Error
+}
+
+// MaxRows is the most rows that a problem takes. A step costs their square.
+const MaxRows = 160
