@@ -14,6 +14,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
+	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
 // warmUp calls are not timed, since they are the first to touch the memory.
@@ -95,28 +96,32 @@ func BenchmarkOverhead(b *testing.B) {
 				if name == "dense" && n >= 1000 {
 					b.ReportMetric(perCall/scaleTime(n), "scales/call")
 				}
-				if name == "diagonal" && n >= 1_000_000 {
-					b.ReportMetric(perCall/copyTime(n), "copies/call")
-				}
 			})
 		}
 	}
 }
 
-// BenchmarkBounds is the diagonal metric's overhead with half of the variables,
-// at random, on a bound.
-func BenchmarkBounds(b *testing.B) {
+// BenchmarkMillion is the diagonal metric's overhead at n = 10⁶, by the size of the
+// store, without bounds and with half of the variables, at random, on one.
+func BenchmarkMillion(b *testing.B) {
 	const n = 1_000_000
-	random, lower, total := rand.New(rand.NewPCG(1, 1)), make([]float64, n), 0.0
-	for i := range lower {
-		lower[i] = math.Sqrt2 * random.Float64()
+	random, bounds := rand.New(rand.NewPCG(1, 1)), make([]float64, n)
+	for i := range bounds {
+		bounds[i] = math.Sqrt2 * random.Float64()
 	}
-	for b.Loop() {
-		total += overhead(method("diagonal").New(adapter.Options{Lower: lower}), n, 100)
+	for _, store := range []int{0, 2, 10} {
+		for _, lower := range [][]float64{nil, bounds} {
+			b.Run(fmt.Sprintf("store=%d/bounds=%t", store, lower != nil), func(b *testing.B) {
+				total := 0.0
+				for b.Loop() {
+					total += overhead(&csgm.Method{Store: store, Options: adapter.Options{Lower: lower}}, n, 100)
+				}
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(total/float64(b.N), "ns/call")
+				b.ReportMetric(total/float64(b.N)/copyTime(n), "copies/call")
+			})
+		}
 	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(total/float64(b.N), "ns/call")
-	b.ReportMetric(total/float64(b.N)/copyTime(n), "copies/call")
 }
 
 // BenchmarkScaling gives time and memory per variable, which stay level if they

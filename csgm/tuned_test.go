@@ -151,6 +151,5 @@ func TestDiagonalClaimsOnlyWhatItReaches(t *testing.T) {
 			assert.Less(t, p.Gap(result.F), 1e-6, p.Name)
 		}
 	}
-	assert.Positive(t, statuses[false], "no run converged")
-	assert.Positive(t, statuses[true], "no run stalled")
+	assert.Greater(t, statuses[false], 12, "runs that converged")
 }

@@ -17,6 +17,8 @@ const (
 	// Under a loose tolerance a gentle slope would pass for level, so the proof
 	// must hold up to this many times further out.
 	maxWidening = 1e3
+	// A constant added to f loosens what was asked by at most this factor.
+	maxLeniency = 30
 	// No proof is sought within this many times the noise in the values, or within
 	// this share of the terms from which they were summed.
 	noiseMargin, roundingMargin = 4, 1e-15
@@ -29,12 +31,14 @@ type goal struct {
 
 	aim     float64 // The gap that steps work towards.
 	limit   float64 // The widest gap that counts as converged.
-	settled bool    // Gains have stopped.
+	asked   float64 // The gap that the caller would be content with.
+	stuck   bool
+	settled bool // Gains have stopped.
 
 	terms, norm float64 // The sizes of f's terms at x, and of x.
 	way         float64 // The length of the way to x.
 
-	unit   float64 // Of x: 1, unless narrow has found it to be less.
+	unit   float64 // Of x: 1, unless a stuck run has found it to be less.
 	reach  float64 // max(unit, ‖x‖)
 	radius float64 // Within which the gap must hold.
 }
@@ -64,17 +68,16 @@ func (g *goal) update(f, noise float64) {
 	// The proved gap gains twice the declared error, and may be as much again.
 	declared := 2 * g.oracleError
 	g.limit, g.aim = max(g.limit-declared, declared), max(g.aim-declared, declared)
-	g.reach = max(g.unit, g.norm)
-	g.radius = g.reach * max(1, min(g.aim/max(defaultAim*scale, floor), maxWidening))
-}
+	g.asked = max(g.limit, min(tolerance*max(1, size), maxLeniency*g.limit))
 
-// narrow is for a run that is stuck, which shows that the slope is not just gentle.
-// If f has come down over a way far shorter than 1, the variables are in tiny units,
-// and the radius should be too.
-func (g *goal) narrow(f float64) {
-	if g.first-f > 1e-3*math.Abs(f) {
-		g.unit = min(1, 1e3*g.way)
+	// A run that is stuck has shown that its slope is not just gentle. If f has come
+	// down over a way far shorter than 1, its variables are in tiny units.
+	widening := max(1, min(g.aim/max(defaultAim*scale, floor), maxWidening))
+	if g.stuck {
+		if widening = 1; g.first-f > 1e-3*size {
+			g.unit = min(1, 1e3*g.way)
+		}
 	}
 	g.reach = max(g.unit, g.norm)
-	g.radius = g.reach
+	g.radius = g.reach * widening
 }

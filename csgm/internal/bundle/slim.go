@@ -68,7 +68,7 @@ func (m *slim) admit(newest *piece, x, y cut.Point) (norm, length float64) {
 }
 
 // learn has only the stride to adapt, for admit has taught the metric.
-func (m *slim) learn(st *step, s *stride, aim float64) { s.adapt(slimRates(), st, aim, false) }
+func (m *slim) learn(st *step, s *stride, aim float64) { s.adapt(&slimRates, st, aim, false) }
 
 func (m *slim) moved() { m.problem.Moved() }
 

@@ -70,7 +70,6 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 			outcome.Restart = adapter.NormRestart
 		}
 		if s.measure(st); s.purpose == descend {
-			vec.T("%d f %.10g t %.2e prom %.2e ratio %.2g err %.2g share %.2g", s.state.Calls, s.x.F, s.stride.t, st.promise, st.gain/st.promise, st.piece.gap/st.promise, st.slope/st.promise)
 			s.store.rest()
 			s.noteShape(st)
 			s.model.learn(st, &s.stride, s.goal.aim)
@@ -98,12 +97,19 @@ type step struct {
 	gain     float64 // and the decrease that came.
 
 	piece        *piece  // The new cut.
+	err          float64 // How far below f(x) it passes.
 	clash        float64 // Its worst disagreement with the others, noise aside.
 	terms        float64 // As in cut.Point.Magnitude.
 	norm, length float64 // Of the trial, and of the way there.
 }
 
 func (st *step) descends() bool { return st.gain > descentShare*st.promise }
+
+// ties reports whether the trial only found another piece of a maximum that is
+// tight at x. Such steps are not too long, and get somewhere though f stays level.
+func (st *step) ties() bool {
+	return st.piece != nil && st.gain >= 0 && !st.descends() && math.Abs(st.err) < tieShare*st.promise
+}
 
 // overflows reports whether the value is so far above the others that its cut
 // would swamp the arithmetic.
@@ -115,6 +121,7 @@ func (s *Solver) measure(st *step) {
 	st.norm, st.length = s.model.admit(st.piece, s.x, st.trial)
 	st.terms = st.piece.terms
 	st.clash = s.store.compare(s.x, st)
+	st.err = st.piece.gap
 }
 
 // move makes the trial the iterate if it is lower.
@@ -144,6 +151,9 @@ func (s *Solver) moveTo(st *step) {
 // Propose implements adapter.Rule. Rounding in the metric can leave a trial just
 // outside a constraint, and the objective must not see that.
 func (s *Solver) Propose(y []float64) {
+	if s.plan.wild { // A call at x does no harm, and a cycle restart follows it.
+		copy(s.plan.y, s.x.X)
+	}
 	if copy(y, s.plan.y); !s.plan.fence.Breached && s.purpose != checkMidway {
 		return
 	}

@@ -31,13 +31,13 @@ func (s *Solver) Start(state *adapter.State) {
 	l := &s.legacy
 	s.state, s.x, s.call = state, cut.Point(state.Current), l.calls+state.Calls
 	s.goal.begin(s.x)
-	s.watch = newWatch(s.store, s.x.F)
-	first, metric := denseRates.first, l.shape
+	s.watch = newWatch(s.store, s.settings.Tolerance, s.x.F)
 	if s.settings.Diagonal {
-		s.model, first = newSlim(&s.plan), slimRates().first
+		s.model = newSlim(&s.plan)
 	} else {
 		s.model = newDense(&s.plan)
 	}
+	metric := l.shape
 	if l.metric != nil {
 		metric = l.metric
 	}
@@ -50,9 +50,9 @@ func (s *Solver) Start(state *adapter.State) {
 		s.stride = l.stride
 		s.stretch()
 	case l.shape != nil || l.coldCalls > 0:
-		s.firstStep(vec.K("first", warmStep))
+		s.firstStep(warmStep)
 	default:
-		s.firstStep(first)
+		s.firstStep(1)
 	}
 	l.store, l.metric = nil, nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -42,7 +43,7 @@ const (
 // decide prepares the next call, unless the run is over.
 func (s *Solver) decide(st *step) verdict {
 	s.goal.update(s.x.F, s.store.noise)
-	s.watch.note(s.state.Calls, s.x.F, s.goal.aim)
+	s.watch.note(s.state.Calls, s.x.F, st.ties(), &s.goal)
 	s.goal.settled, s.prover.budget = s.watch.settled(), s.watch.budget()
 	if s.store.refuted {
 		return s.disown()
@@ -51,6 +52,7 @@ func (s *Solver) decide(st *step) verdict {
 		s.purpose = descend
 		switch {
 		case !s.survives(check, st):
+			s.goal.stuck = false
 			if s.resume(check, st) {
 				return undecided
 			}
@@ -62,8 +64,8 @@ func (s *Solver) decide(st *step) verdict {
 	}
 	certified := s.stretch()
 	stuck := s.watch.stuck() || !s.plan.usable()
-	if stuck {
-		s.goal.narrow(s.x.F)
+	if s.goal.stuck = stuck; stuck {
+		s.goal.update(s.x.F, s.store.noise)
 	}
 	switch {
 	case s.seekProof(certified, stuck):
@@ -98,7 +100,7 @@ func (s *Solver) stretch() (certified bool) {
 	s.model.propose(s.x, s.stride.t)
 	for k := 0; m.promise <= aim && m.usable(); k++ {
 		s.prover.adopt(s.x)
-		if s.holds(aim) || m.gain > slopeShare*aim {
+		if s.holds(aim) || m.gain > slopeShare*aim || s.store.slim && s.step.err > farPromise*aim {
 			return true
 		}
 		if k == searchStretch {
@@ -143,7 +145,8 @@ func (s *Solver) seekProof(certified, stuck bool) bool {
 }
 
 // lookMidway tests convexity where the proof leans on it most: f must be straight
-// between x and the point of a cut that is tight at both.
+// between x and the point of a cut that is tight at both. A lean store has no points,
+// so there f must not fall along its own subgradient.
 func (s *Solver) lookMidway() verdict {
 	var far *piece
 	most := 0.0
@@ -154,11 +157,15 @@ func (s *Solver) lookMidway() verdict {
 			}
 		}
 	}
-	if far == nil {
+	switch slope := vec.Norm(s.x.Grad); {
+	case far != nil:
+		floats.AddTo(s.plan.y, s.x.X, far.at)
+		floats.Scale(0.5, s.plan.y)
+	case s.store.lean:
+		floats.AddScaledTo(s.plan.y, s.x.X, -min(farPromise*s.goal.limit/slope, s.goal.reach)/slope, s.x.Grad)
+	default:
 		return s.lookFarAway()
 	}
-	floats.AddTo(s.plan.y, s.x.X, far.at)
-	floats.Scale(0.5, s.plan.y)
 	s.purpose = checkMidway
 	return undecided
 }
@@ -167,7 +174,11 @@ func (s *Solver) lookMidway() verdict {
 // radius goes on falling beyond it.
 func (s *Solver) lookFarAway() verdict {
 	want, t, gain := farPromise*s.goal.aim, s.stride.t, s.plan.gain
-	for longest := 1e16 * t; t < longest; {
+	longest := t / cut.Epsilon
+	if s.store.slim { // Its master problem resolves half as many digits.
+		longest = t / math.Sqrt(cut.Epsilon)
+	}
+	for t < longest {
 		// No t promises more than it would with the weights as they are.
 		t = max(100*t, min(t*want/math.Abs(gain), longest))
 		var promise float64
@@ -185,13 +196,16 @@ func (s *Solver) lookFarAway() verdict {
 
 // cycle begins again at x, unless that has stopped gaining anything.
 func (s *Solver) cycle() verdict {
-	if !s.watch.cycle(s.x.F, s.goal.limit) {
+	if !s.watch.cycle(s.x.F, s.goal.limit, !s.plan.usable()) {
 		return stalled
 	}
 	s.prover.keep(s.x, s.goal.radius)
 	s.begin(nil)
 	slope := vec.Norm(s.x.Grad)
-	s.stride = stride{t: max(math.Abs(s.x.F), s.goal.aim) / slope / slope}
+	if s.goal.stuck = false; !s.store.slim { // The diagonal metric does better to stay calm.
+		s.stride = stride{}
+	}
+	s.stride.t = max(math.Abs(s.x.F), s.goal.aim) / slope / slope
 	if s.stretch(); !s.plan.usable() {
 		return stalled
 	}

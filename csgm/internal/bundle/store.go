@@ -63,7 +63,7 @@ const (
 	smallFrom, smallStore = 500, 50
 	// The diagonal metric's default is slimStore cuts, or as many of at least
 	// leastSlim as hold slimEntries numbers.
-	slimStore, leastSlim, slimEntries = 10, 4, 40_000_000
+	slimStore, leastSlim, slimEntries = 10, 4, 4_000_000
 	// An archive holds at most so many numbers: a gigabyte, or a quarter of one beside
 	// the diagonal metric. With room for fewer than leastArchive cuts there is none.
 	denseArchive, slimArchive, leastArchive = 1 << 27, 1 << 25, 1000
@@ -82,10 +82,6 @@ func newStore(n int, settings Settings) *store {
 		s.room = cmp.Or(s.room, smallStore)
 	default:
 		s.room = cmp.Or(s.room, full)
-	}
-	if vec.K("nostuck", 0) == 1 {
-		s.lean = true
-		return s
 	}
 	if s.lean = s.slim && entries/n < leastArchive; !s.lean && s.room < full {
 		s.archive.room = min(full, entries/n)
@@ -208,7 +204,7 @@ func (s *store) makeRoom(model model, m *master.Problem) (merged bool) {
 	}
 	if merged = gone < 0; merged {
 		into := 0
-		if gone = 1; s.slim && vec.K("merge", 1) == 1 {
+		if gone = 1; s.slim {
 			into, gone = s.lightest()
 		}
 		s.merge(model, m, s.pieces[into], s.pieces[gone])

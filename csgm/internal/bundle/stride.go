@@ -2,13 +2,17 @@ package bundle
 
 import (
 	"math"
-
-	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
 	// A step is a descent if it keeps this share of its promise.
 	descentShare = 0.01
+	// A step ties if its cut's error is below this share of its promise.
+	tieShare = 0.1
+	// t would dwindle in a long run, and the promise with it, far below what is left
+	// to gain. So spentShare falls after spentSteps, and where the promise is below
+	// the recent decrease.
+	spentSteps, recentWeight = 100, 6
 	// A trial that is higher by wallRise promises may have hit a penalty. If its cut
 	// alone shortens the next step, t need not.
 	wallRise, afterWall = 9, 0.9
@@ -17,7 +21,6 @@ const (
 // rates say how t follows the outcome of a step. Larger factors reach a far minimum
 // sooner, and overshoot it more.
 type rates struct {
-	first     float64 // The first step, as a share of max(1, ‖x‖).
 	goodShare float64 // A step is good if it keeps this share of its promise.
 
 	descent, good float64 // The factors after such steps,
@@ -35,23 +38,23 @@ type rates struct {
 }
 
 var denseRates = rates{
-	first: 1, goodShare: 0.5, descent: 1.2, good: 3, streak: 6,
+	goodShare: 0.5, descent: 1.2, good: 3, streak: 6,
 	null: 0.84, calmSteps: 300, maxCalm: 10, far: 0.55, farError: 2.5,
 }
 
-func slimRates() *rates {
-	return &rates{
-		first: vec.K("t0", 1), goodShare: vec.K("goodS", 0.45), descent: vec.K("desc", 1.1), good: vec.K("good", 2), streak: vec.K("streak", 4),
-		null: math.Exp(-vec.K("null", 0.2)), calmSteps: vec.K("calm", 25), maxCalm: vec.K("most", 50), far: math.Exp(-vec.K("far", 0.3)), farError: vec.K("farE", 1.5),
-		spent: math.Exp(-vec.K("low", 0.25)), spentShare: vec.K("lowS", 0.045),
-	}
+// slimRates are gentler, for a few cuts make the outcome of one step a matter of
+// chance. They were fitted to the problems of docs/large.md.
+var slimRates = rates{
+	goodShare: 0.65, descent: 1.07, good: 1.65, streak: 3.8,
+	null: 0.74, calmSteps: 30, maxCalm: 120, far: 1, spent: 0.75, spentShare: 0.08,
 }
 
 // stride is the step parameter t.
 type stride struct {
 	t      float64
 	steps  int
-	streak int // Good steps in a row.
+	recent float64 // The decrease in about the last 1/recentWeight of the steps.
+	streak int     // Good steps in a row.
 }
 
 // backOff is for a trial whose cut cannot be used.
@@ -63,10 +66,11 @@ func (s *stride) adapt(r *rates, st *step, aim float64, wall bool) {
 		s.streak = 0
 	}
 	s.steps++
-	factor, err := 1.0, st.piece.gap
-	share := r.spentShare / math.Sqrt(1+float64(s.steps)/vec.K("A", 150))
+	s.recent = (s.recent + max(0, st.gain)) * float64(s.steps) / float64(s.steps+recentWeight)
+	factor, err, spent := 1.0, st.err, s.spent(r, st)
 	switch {
-	case st.descends() && st.slope < vec.K("idleS", 0.2)*share*st.promise:
+	case st.descends() && s.streak == 0 && spent:
+		factor = r.spent
 	case s.streak > 2:
 		factor = r.streak
 	case s.streak > 0:
@@ -75,6 +79,7 @@ func (s *stride) adapt(r *rates, st *step, aim float64, wall bool) {
 		factor = r.descent
 	case st.promise <= aim: // Gathering cuts for a proof, whose errors should be near the aim.
 		factor = min(2, max(0.5, math.Sqrt(3*aim/max(err, math.SmallestNonzeroFloat64))))
+	case r.spent > 0 && st.ties():
 	case wall:
 		factor = afterWall
 	default:
@@ -83,9 +88,13 @@ func (s *stride) adapt(r *rates, st *step, aim float64, wall bool) {
 		if math.Abs(err) > r.farError*st.promise {
 			factor *= r.far
 		}
-		if st.slope < share*st.promise {
+		if spent {
 			factor *= r.spent
 		}
 	}
 	s.t *= factor * st.fraction
+}
+
+func (s *stride) spent(r *rates, st *step) bool {
+	return r.spentShare > 0 && st.slope < r.spentShare*st.promise*math.Sqrt(min(1, st.promise/s.recent)/(1+float64(s.steps)/spentSteps))
 }

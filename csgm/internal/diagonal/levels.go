@@ -4,15 +4,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
-	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
 	// Levels are added once the turns of neighbours have this correlation, negated.
 	// Differences of neighbours give a half, and second differences two thirds.
 	opposed = 0.35
-	// In fewer variables such a correlation may be chance.
-	minCoupled = 32
+	// In fewer variables, or turns of less total weight, it may be chance.
+	minCoupled, seasoned = 32, 0.2
+	// levelWeight favours the levels over the diagonal, which they overlap.
+	levelWeight = 2
 	// A level counts as far as its turns are below 1/chance of what independent
 	// variables would give.
 	chance = 2
@@ -97,7 +98,7 @@ func (l *levels) learn(turn []float64, mean, filled float64) {
 		l.means[k] += memory * (floats.Dot(v, v)/float64(len(v)) - l.means[k])
 		width *= 2
 		if hat := (2*width*width + 1) / (3 * width); l.steps%levelPeriod == 0 && l.means[k] > 0 {
-			l.weights[k] = vec.K("ml", 0.5) * max(0, mean/filled*l.filled/l.means[k]-chance/hat)
+			l.weights[k] = levelWeight * max(0, mean/filled*l.filled/l.means[k]-chance/hat)
 		}
 	}
 	if l.steps%levelPeriod == 0 {

@@ -5,13 +5,13 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-var (
+const (
 	// memory is the weight of the latest turn in a variable's mean square. Less is
 	// steadier, and slower to follow.
 	memory = 0.02
 	// evenness is added to each mean square, as a share of their mean, so that a
 	// variable that has been quiet does not get an endless step.
-	evenness = 0.1
+	evenness = 0.04
 )
 
 // Metric is H. Its diagonal is what dilations tend to: it shrinks a variable by how
@@ -31,7 +31,6 @@ type Metric struct {
 // NewMetric returns I. It may become multilevel only if coupled is set, for a step
 // in such a metric cannot be clipped to bounds.
 func NewMetric(n int, coupled bool) *Metric {
-	memory, evenness = vec.K("mem", 0.02), vec.K("eps", 0.1)
 	return &Metric{squares: make([]float64, n), shift: 1, coupled: coupled}
 }
 
@@ -85,7 +84,7 @@ func (m *Metric) learn(turn, neighbours float64, p *Problem) (again bool) {
 			p.factorise()
 		}
 	}
-	if m.coupled && m.levels == nil && m.neighbours < -opposed*m.mean && m.filled > vec.K("lfill", 0.2) && n >= minCoupled {
+	if m.coupled && m.levels == nil && m.neighbours < -opposed*m.mean && m.filled > seasoned && n >= minCoupled {
 		m.levels = newLevels(len(m.squares), len(p.products))
 	}
 	return again

@@ -1,18 +1,15 @@
 package diagonal
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/parallel"
-	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
-	// A block of each of a dozen rows fits the first-level cache, or nearly.
-	blockLength = 512
+	// A block of each of a dozen rows fits the second-level cache.
+	blockLength = 2048
 	// chunkLength is the least share of a vector worth handing to a core.
 	chunkLength, maxChunks = 1 << 14, 32
 )
@@ -26,7 +23,6 @@ type passes struct {
 	t          float64
 	weights    []float64
 	blend      blend
-	pins       float64 // A checksum of which variables are pinned.
 }
 
 type blend struct {
@@ -49,7 +45,6 @@ type chunk struct {
 type sums struct {
 	Sizes
 	turn, neighbours float64 // ‖ξ‖² and Σξᵢξᵢ₊₁, for the turn ξ of the new slope.
-	pins             float64
 	step             Step
 }
 
@@ -58,14 +53,6 @@ type Sizes struct {
 	Slope, Point, Step float64 // The squares of g, y and y − x.
 	Terms              float64 // Σ|gᵢyᵢ|
 }
-
-// marks are the weights of a checksum, which no two sets of pins are likely to share.
-var marks = func() (m [blockLength]float64) {
-	for i := range m {
-		m[i] = math.Sqrt(float64(i) + math.Pi)
-	}
-	return m
-}()
 
 func (p *Problem) prepare(n, rows int) {
 	count := min(max(1, n/chunkLength), maxChunks)
@@ -113,9 +100,8 @@ func (p *Problem) measure(x, y, grad []float64) (total sums) {
 	for k := range p.chunks {
 		c := &p.chunks[k]
 		total.Slope, total.Point, total.Step, total.Terms = total.Slope+c.Slope, total.Point+c.Point, total.Step+c.Step, total.Terms+c.Terms
-		total.turn, total.neighbours, total.pins = total.turn+c.turn, total.neighbours+c.neighbours, total.pins+c.pins
+		total.turn, total.neighbours = total.turn+c.turn, total.neighbours+c.neighbours
 	}
-	p.pins = total.pins
 	if grad == nil || !p.Metric.multilevel() {
 		p.Metric.addProducts(p)
 		p.factorise()
@@ -150,9 +136,9 @@ func (p *Problem) measureChunk(k int) {
 		to := min(from+blockLength, c.to)
 		rows, h, d, u := c.block(p.Rows, from, to), c.h[:to-from], c.d[:to-from], c.u[:to-from]
 		if b := p.blend; b.dst != nil {
-			vec.Mix(b.dst[from:to], b.share, b.other[from:to])
+			kernel.Blend(b.dst[from:to], 1-b.share, b.dst[from:to], b.share, b.other[from:to])
 		}
-		floats.SubTo(d, p.y[from:to], p.x[from:to])
+		kernel.Blend(d, 1, p.y[from:to], -1, p.x[from:to])
 		var free []float64
 		if p.box.Lower != nil {
 			free = c.free[:to-from]
@@ -167,10 +153,9 @@ func (p *Problem) measureChunk(k int) {
 		if p.Metric.diagonal(h, from); free != nil {
 			kernel.Mul(h, h, free)
 			kernel.Mul(u, d, free)
-			floats.Sub(d, u)
+			kernel.Blend(d, 1, d, -1, u)
 			kernel.Dots(c.values, rows, d)
 			floats.Add(c.pinned[:count], c.values[:count])
-			c.pins += (floats.Dot(free, marks[:len(free)]) + floats.Sum(d)) * math.Sqrt(float64(from)+math.E)
 		}
 		for j, row := range rows {
 			kernel.Mul(u, h, row)
@@ -189,12 +174,12 @@ func (p *Problem) takeIn(c *chunk, rows [][]float64, free []float64, from, to in
 	copy(g, p.grad[from:to])
 	kernel.Rises(c.values, c.sizes, [][]float64{g, y}, y)
 	c.Terms, c.Point = c.Terms+c.sizes[0], c.Point+c.values[1]
-	floats.ScaleTo(turn, -1, g)
+	kernel.Blend(turn, -1, g, 0, g)
 	if kernel.Combine(turn, rows, p.weights); free != nil {
 		kernel.Mul(turn, turn, free)
 	}
-	c.Slope, c.Step = c.Slope+floats.Dot(g, g), c.Step+floats.Dot(d, d)
-	c.turn, c.neighbours = c.turn+floats.Dot(turn, turn), c.neighbours+floats.Dot(turn[1:], turn[:len(turn)-1])
+	c.Slope, c.Step = c.Slope+kernel.Dot(g, g), c.Step+kernel.Dot(d, d)
+	c.turn, c.neighbours = c.turn+kernel.Dot(turn, turn), c.neighbours+kernel.Dot(turn[1:], turn[:len(turn)-1])
 	if p.Metric.track(turn, from); p.Metric.multilevel() {
 		copy(p.Y[from:to], turn)
 	}
@@ -228,19 +213,22 @@ func (p *Problem) stepChunk(k int) {
 		if kernel.Mul(d, h, sum); p.Metric.multilevel() {
 			floats.Add(d, y)
 		}
-		if floats.AddScaledTo(y, x, -p.t, d); p.box.Lower == nil {
-			c.step.Gain, c.step.Square = c.step.Gain+p.t*floats.Dot(sum, d), c.step.Square+p.t*floats.Dot(d, d)*p.t
+		if kernel.Blend(y, 1, x, -p.t, d); p.box.Lower == nil {
+			c.step.Gain, c.step.Square = c.step.Gain+p.t*kernel.Dot(sum, d), c.step.Square+p.t*kernel.Dot(d, d)*p.t
+			c.step.Cost = c.step.Gain / 2
 			continue
 		}
 		// The step is clipped apart from y, whose rounding would swamp a short one.
 		kernel.Clamp(y, p.box.Lower[from:to], p.box.Upper[from:to])
-		floats.Scale(-p.t, d)
-		below, above := floats.SubTo(h, p.box.Lower[from:to], x), floats.SubTo(c.free[:to-from], p.box.Upper[from:to], x)
+		kernel.Blend(d, -p.t, d, 0, x)
+		below, above := h, c.free[:to-from]
+		kernel.Blend(below, 1, p.box.Lower[from:to], -1, x)
+		kernel.Blend(above, 1, p.box.Upper[from:to], -1, x)
 		kernel.Clamp(d, below, above)
-		c.step.Gain, c.step.Square = c.step.Gain-floats.Dot(sum, d), c.step.Square+floats.Dot(d, d)
+		c.step.Gain, c.step.Square = c.step.Gain-kernel.Dot(sum, d), c.step.Square+kernel.Dot(d, d)
 		if p.walls > 0 {
 			p.Metric.diagonal(h, from)
-			c.step.Cost += floats.Dot(d, floats.DivTo(h, d, h)) / (2 * p.t)
+			c.step.Cost += kernel.Dot(d, floats.DivTo(h, d, h)) / (2 * p.t)
 		}
 	}
 }

@@ -18,20 +18,21 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
-	// leastPivot is the share of its square that a dependent row keeps, and
-	// leastWall the square that a wall of length 1 keeps with all its variables pinned.
-	leastPivot, leastWall = 1e-14, 1e-10
+	// leastPivot is the share of its square that a dependent row keeps.
+	leastPivot = 1e-14
+	// A wall of length 1 is cornered if its free variables leave it less than this.
+	cornered = 1e-11
 	// Without walls, the pins are chosen again at most this many times, while the
 	// promise is further than looseShare from what the master problem expected.
 	looseRounds, looseShare = 2, 0.1
-	// With walls they are chosen until they no longer change.
-	exactRounds = 200
-	// maxHalvings of the change in the weights are tried if the dual value falls.
-	maxHalvings = 50
+	// With walls they are chosen until those are met to this share of their terms,
+	// within so many passes over memory.
+	wallShare, maxPasses = 1e-12, 150
 )
 
 // Row is a cut with its slope. The problem sets its Image, and the fields below.
@@ -60,12 +61,16 @@ type Problem struct {
 	products [][]float64
 	stale    bool // The products are not those of the rows.
 	walls    int
+	// give is the square that a cornered wall is granted: at first that of one
+	// variable, and ever less, so that its weight soon gets as far as it must.
+	give float64
+	size float64 // Of x, whose rounding no step can undo.
 	passes
 }
 
 // New returns a problem in n variables for at most so many rows.
 func New(n, rows int, box adapter.Box, metric *Metric) *Problem {
-	p := &Problem{Master: master.New(rows), Metric: metric, Y: make([]float64, n), box: box, products: square(rows)}
+	p := &Problem{Master: master.New(rows), Metric: metric, Y: make([]float64, n), box: box, products: square(rows), give: 1 / float64(n)}
 	p.prepare(n, rows)
 	return p
 }
@@ -134,11 +139,11 @@ func (p *Problem) factorise() {
 				row.Image[i] = (p.products[j][i] - floats.Dot(row.Image[:i], above.Image[:i])) / above.Image[i]
 			}
 		}
-		least := leastPivot * p.products[j][j]
-		if !row.Piece {
-			least = max(least, leastWall)
+		pivot := p.products[j][j] - floats.Dot(row.Image[:j], row.Image[:j])
+		if !row.Piece && pivot < cornered {
+			pivot = p.give
 		}
-		row.Image[j] = math.Sqrt(max(p.products[j][j]-floats.Dot(row.Image[:j], row.Image[:j]), least))
+		row.Image[j] = math.Sqrt(max(pivot, leastPivot*p.products[j][j]))
 	}
 	p.Master.Refactor()
 	p.stale = false
@@ -150,7 +155,7 @@ type Step struct {
 	Gain, Error float64
 	// Square is ‖Y − x‖².
 	Square float64
-	// Cost is ½‖Y − x‖²/t in the metric, which is known only if there are bounds.
+	// Cost is ½‖Y − x‖²/t in the metric, which is known only if there are walls.
 	Cost float64
 }
 
@@ -162,28 +167,50 @@ func (p *Problem) Solve(x []float64, t float64) (s Step) {
 	if p.stale {
 		p.Pin(x)
 	}
-	loss := math.Inf(1)
+	if p.walls > 0 {
+		return p.solveExactly(x, t)
+	}
 	for round := 0; ; round++ {
 		expected := p.weigh(t)
-		if s = p.step(x, t); p.box.Lower == nil || !vec.Finite(s.Square) {
+		if s = p.step(x, t); p.box.Lower == nil || round == looseRounds || !(math.Abs(s.Gain+s.Error-expected) > looseShare*expected) {
 			return s
 		}
-		for k := 0; k < maxHalvings && p.walls > 0 && s.loss() > loss+1e-12*math.Abs(loss); k++ {
-			for _, row := range p.Rows {
-				row.Weight = (row.Weight + row.before) / 2
-			}
-			s, expected = p.step(x, t), math.NaN()
-		}
-		off := math.Abs(s.Gain + s.Error - expected)
-		if p.walls == 0 && (round == int(vec.K("rounds", looseRounds)) || off <= vec.K("loose", looseShare)*expected) {
-			return s
-		}
-		pins := p.pins
-		if p.Pin(x); round == exactRounds || p.pins == pins && !math.IsNaN(expected) {
-			return s
-		}
-		loss = s.loss()
+		p.Pin(x)
 	}
+}
+
+func (p *Problem) solveExactly(x []float64, t float64) (s Step) {
+	p.size = 4 * vec.Norm(x)
+	defer func(give float64) { p.give = give }(p.give)
+	for passes, loss := 0, math.Inf(1); passes < maxPasses; passes += 2 {
+		expected := p.weigh(t)
+		for s = p.step(x, t); s.loss() > loss+1e-12*math.Abs(loss) && passes < maxPasses; passes++ {
+			for _, row := range p.Rows {
+				row.Weight = row.before + (row.Weight-row.before)/4
+			}
+			s = p.step(x, t)
+		}
+		if !vec.Finite(s.Square) || p.Metric.multilevel() {
+			break
+		}
+		loss, p.give = s.loss(), max(p.give/8, leastPivot)
+		if p.Pin(x); p.met() && math.Abs(s.Gain+s.Error-expected) <= looseShare*math.Abs(expected) {
+			break
+		}
+	}
+	return s
+}
+
+// met reports whether the step that was measured meets every wall, and touches those
+// that have weight.
+func (p *Problem) met() bool {
+	for _, row := range p.Rows {
+		over, slack := row.Sign*row.Rise-row.Error, wallShare*row.Spread+cut.Epsilon*p.size
+		if !row.Piece && (over > slack || row.Weight > 0 && over < -slack) {
+			return false
+		}
+	}
+	return true
 }
 
 // loss is the negative of the dual value.

@@ -31,7 +31,8 @@ func updateFour(rows *four, scale float64, u, v *float64, n int, sums *[Block]fl
 //go:noescape
 func rotateVector(dst, row, carry *float64, n int, c, s float64)
 
-// These are their plain twins, for n a positive multiple of Block.
+// These are their plain twins, for n a positive multiple of Block: of twice that
+// for inverseRootVector, and of four times for dotVector.
 
 //go:noescape
 func mulVector(dst, a, b *float64, n int)
@@ -47,3 +48,9 @@ func clampVector(y, lower, upper *float64, n int)
 
 //go:noescape
 func freeVector(dst, y, lower, upper *float64, n int)
+
+//go:noescape
+func blendVector(dst, a, b *float64, n int, alpha, beta float64)
+
+//go:noescape
+func dotVector(a, b *float64, n int) float64

@@ -26,3 +26,7 @@ func inverseRootVector(_, _ *float64, _ int, _, _ float64) { panic(noAssembly) }
 func clampVector(_, _, _ *float64, _ int) { panic(noAssembly) }
 
 func freeVector(_, _, _, _ *float64, _ int) { panic(noAssembly) }
+
+func blendVector(_, _, _ *float64, _ int, _, _ float64) { panic(noAssembly) }
+
+func dotVector(_, _ *float64, _ int) float64 { panic(noAssembly) }

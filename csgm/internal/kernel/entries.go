@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // vectorLength returns how many of n entries the assembly takes.
 func vectorLength(n int) int {
@@ -26,6 +30,32 @@ func mulPlain(dst, a, b []float64) {
 	}
 }
 
+// Blend sets dst = α·a + β·b.
+func Blend(dst []float64, alpha float64, a []float64, beta float64, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	done := vectorLength(len(dst))
+	if done > 0 {
+		blendVector(&dst[0], &a[0], &b[0], done, alpha, beta)
+	}
+	blendPlain(dst[done:], alpha, a[done:], beta, b[done:])
+}
+
+func blendPlain(dst []float64, alpha float64, a []float64, beta float64, b []float64) {
+	for i := range dst {
+		dst[i] = alpha*a[i] + beta*b[i]
+	}
+}
+
+// Dot returns a·b. Its twin is floats.Dot.
+func Dot(a, b []float64) (sum float64) {
+	b = b[:len(a)]
+	done := vectorLength(len(a)) &^ (4*Block - 1)
+	if done > 0 {
+		sum = dotVector(&a[0], &b[0], done)
+	}
+	return sum + floats.Dot(a[done:], b[done:])
+}
+
 // Track moves v by the share rate towards the squares of u.
 func Track(v, u []float64, rate float64) {
 	u = u[:len(v)]
@@ -46,7 +76,7 @@ func trackPlain(v, u []float64, rate float64) {
 // within the range of a float32.
 func InverseRoot(dst, v []float64, scale, shift float64) {
 	v = v[:len(dst)]
-	done := vectorLength(len(dst))
+	done := vectorLength(len(dst)) &^ (2*Block - 1)
 	if done > 0 {
 		inverseRootVector(&dst[0], &v[0], done, scale, shift)
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/floats"
 )
 
 func vectors(count, n int) [][]float64 {
@@ -78,6 +79,8 @@ func TestRowKernelsMatchTheirTwins(t *testing.T) {
 // are a lower and an upper bound, and the upper is positive.
 var entryKernels = map[string][2]func(v [][]float64){
 	"mul":   {func(v [][]float64) { Mul(v[0], v[1], v[2]) }, func(v [][]float64) { mulPlain(v[0], v[1], v[2]) }},
+	"blend": {func(v [][]float64) { Blend(v[0], 2, v[1], -3, v[2]) }, func(v [][]float64) { blendPlain(v[0], 2, v[1], -3, v[2]) }},
+	"dot":   {func(v [][]float64) { copy(v[0], []float64{Dot(v[1], v[2])}) }, func(v [][]float64) { copy(v[0], []float64{floats.Dot(v[1], v[2])}) }},
 	"track": {func(v [][]float64) { Track(v[0], v[1], 0.1) }, func(v [][]float64) { trackPlain(v[0], v[1], 0.1) }},
 	"root":  {func(v [][]float64) { InverseRoot(v[0], v[3], 3, 0.1) }, func(v [][]float64) { inverseRootPlain(v[0], v[3], 3, 0.1) }},
 	"clamp": {func(v [][]float64) { Clamp(v[0], v[2], v[3]) }, func(v [][]float64) { clampPlain(v[0], v[2], v[3]) }},
@@ -96,10 +99,10 @@ func boxed(n int) [][]float64 {
 
 func TestEntryKernelsMatchTheirTwins(t *testing.T) {
 	for name, pair := range entryKernels {
-		for n := range 20 {
+		for n := range 40 {
 			var results [2][]float64
 			for k, run := range pair {
-				v := boxed(24)
+				v := boxed(44)
 				v[0][1] = math.NaN()
 				run([][]float64{v[0][:n], v[1][:n], v[2][:n], v[3][:n]})
 				results[k] = slices.Concat(v...)

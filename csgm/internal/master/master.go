@@ -25,6 +25,8 @@ const (
 	// A factor is computed afresh after this many downdates, or after a third as
 	// many as it has rows, when that costs no more than they did.
 	maxAge = 150
+	// cutWork is what handling a cut costs, in multiplications.
+	cutWork = 50
 	// leastLeft is the least share of itself that a downdate leaves the factor.
 	leastLeft = 1e-6
 )
@@ -232,7 +234,7 @@ func (p *Problem) products(dst []float64, cuts []*Cut, v []float64) {
 			rows = append(rows, c.Image)
 		}
 	}
-	p.rows, p.Work = rows, p.Work+len(rows)*len(v)
+	p.rows, p.Work = rows, p.Work+len(rows)*len(v)+cutWork*len(cuts)
 	kernel.Dots(dst, rows, v)
 	k := len(rows)
 	for j, c := range slices.Backward(cuts) {
