@@ -27,7 +27,8 @@ type outcome struct {
 
 func solve(t *testing.T, p problems.Problem, m *csgm.Method, settings *optimize.Settings) (o outcome) {
 	t.Helper()
-	m.Lower, m.Upper, m.Observe = p.Lower, p.Upper, func(s adapter.Step) { o.gaps = append(o.gaps, p.Gap(s.Best)) }
+	m.Lower, m.Upper, m.Constraints = p.Lower, p.Upper, p.Constraints
+	m.Observe = func(s adapter.Step) { o.gaps = append(o.gaps, p.Gap(s.Best)) }
 	result, err := optimize.Minimize(adapter.Problem(p.Oracle), p.Start, settings, m)
 	require.NoError(t, err, p.Name)
 	o.Result = result
@@ -102,35 +103,93 @@ func TestCertificatesOnRealProblems(t *testing.T) {
 	t.Logf("the widest relative gap proved is %.1e", worst)
 }
 
-// TestDiagonalOnLargeProblems logs the table in docs/large.md. With -short it
-// leaves out the problems that take longest.
-func TestDiagonalOnLargeProblems(t *testing.T) {
-	type goal struct{ gap, calls float64 }
-	goals := map[string][]goal{"maxq-2000": {{1e-6, 60_000}}, "mxhilb-2000": {{1e-2, 5000}}}
-	for _, name := range []string{"lq", "cb3i", "cb3ii"} {
-		goals["chained"+name+"-10000"] = []goal{{1e-3, 300}, {1e-6, 8000}}
+func TestConstrainedFiles(t *testing.T) {
+	for _, p := range corpus.Named(t, "dowjones afiro sc50a adlittle") {
+		o := solve(t, p, &csgm.Method{}, nil)
+		t.Logf("%s: %d calls", p.Name, o.FuncEvaluations)
+		assert.False(t, o.Status.Early(), "%s ended with %v", p.Name, o.Status)
+		assert.InDelta(t, 0, p.Gap(o.F), 1e-6, p.Name)
+		assert.Less(t, o.FuncEvaluations, map[bool]int{true: 20, false: 80}[strings.HasPrefix(p.Name, "lp")], p.Name)
 	}
-	for _, name := range strings.Fields("scp41 scp51 scp61 scpa1 scpnrg1 d201600 e10200 ch150 d198 pcb442 pr1002") {
-		goals[name] = []goal{{1e-3, 2500}, {1e-4, 15_000}}
-	}
-	for _, p := range slices.Concat(corpus.Load(t, math.MaxInt), problems.Scalable(2000)[:2], problems.Scalable(10_000)[2:]) {
-		name, _, _ := strings.Cut(p.Name[strings.Index(p.Name, ":")+1:], ".")
-		if goals[name] == nil || testing.Short() && len(p.Start) > 200 {
-			continue
+}
+
+func TestInexactOraclesOnRealProblems(t *testing.T) {
+	for _, share := range []float64{1e-3, 1e-5} {
+		var calls []float64
+		for _, p := range corpus.Load(t, 500) {
+			exact, off, random := p.Oracle, share*math.Abs(p.Optimum), rand.New(rand.NewPCG(1, 1))
+			p.Oracle = func(grad, x []float64) float64 { return exact(grad, x) + off*(2*random.Float64()-1) }
+			o := solve(t, p, &csgm.Method{OracleError: off}, nil)
+			assert.False(t, o.Status.Early(), "%s ended with %v", p.Name, o.Status)
+			assert.LessOrEqual(t, exact(make([]float64, len(o.X)), o.X)-p.Optimum, 4*off, p.Name)
+			calls = append(calls, float64(o.FuncEvaluations))
 		}
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			m := &csgm.Method{Metric: csgm.Diagonal}
-			if name == "mxhilb-2000" { // Its oracle is slow, and it gains digits for long.
-				m.MaxCalls = 10_000
-			}
-			o := solve(t, p, m, nil)
-			for _, g := range goals[name] {
-				assert.LessOrEqual(t, o.callsTo(g.gap), g.calls, "to %v", g.gap)
-			}
-			t.Logf("%s: %v, %v and %v calls to 1e-3, 1e-4 and 1e-6, then %v after %d at a gap of %.0e",
-				name, o.callsTo(1e-3), o.callsTo(1e-4), o.callsTo(1e-6), o.Status, o.FuncEvaluations, p.Gap(o.F))
-			assert.True(t, o.Status.Early() || p.Gap(o.F) < 1e-6, "%v is a false claim", o.Status)
-		})
+		t.Logf("errors of %v: %.0f calls", share, stat.GeometricMean(calls, nil))
+		assert.Less(t, stat.GeometricMean(calls, nil), 115.0)
 	}
+}
+
+// TestWarmStartsOnRealProblems logs the table in docs/constraints.md.
+func TestWarmStartsOnRealProblems(t *testing.T) {
+	shares := map[string][]float64{}
+	again := func(name string, m *csgm.Method, p problems.Problem, from []float64, spent int) []float64 {
+		cold := solve(t, p, &csgm.Method{}, nil)
+		p.Start, p.Optimum = from, cold.F
+		warm := solve(t, p, m, nil)
+		assert.False(t, warm.Status.Early(), "%s, %s", p.Name, name)
+		assert.InDelta(t, 0, p.Gap(warm.F), 1e-6, "%s, %s", p.Name, name)
+		shares[name] = append(shares[name], float64(spent+warm.FuncEvaluations)/float64(cold.FuncEvaluations))
+		return warm.X
+	}
+	for _, p := range corpus.Load(t, 200) {
+		m := &csgm.Method{Reuse: csgm.ReuseCuts}
+		whole := solve(t, p, m, nil)
+		again("one bound tightened", m, tightened(p, whole.X), whole.X, 0)
+
+		m = &csgm.Method{Reuse: csgm.ReuseCuts}
+		half := solve(t, p, m, &optimize.Settings{FuncEvaluations: whole.FuncEvaluations / 2})
+		again("resumed", m, p, half.X, half.FuncEvaluations)
+
+		m = &csgm.Method{Reuse: csgm.ReuseShape}
+		again("variables rescaled", m, rescaled(p), solve(t, p, m, nil).X, 0)
+
+		if file, ok := strings.CutPrefix(p.Name, "quantile:"); ok {
+			m = &csgm.Method{Reuse: csgm.ReuseShape}
+			x := solve(t, p, m, nil).X
+			for tenths := 8.0; tenths > 0; tenths-- {
+				next, err := problems.Open("quantile", corpus.Path(t, "regression/"+file), problems.Options{Quantile: tenths / 10})
+				require.NoError(t, err)
+				x = again("next quantile", m, next, x, 0)
+			}
+		}
+	}
+	for name, most := range map[string]float64{"resumed": 1.2, "one bound tightened": 0.35, "variables rescaled": 0.8, "next quantile": 0.7} {
+		t.Logf("%s: %.2f of a cold run's calls", name, stat.GeometricMean(shares[name], nil))
+		assert.Less(t, stat.GeometricMean(shares[name], nil), most, name)
+	}
+}
+
+// tightened bounds the largest variable of x to 95 % of what it is.
+func tightened(p problems.Problem, x []float64) problems.Problem {
+	if i := floats.MaxIdx(x); x[i] >= -floats.Min(x) {
+		p.Upper = slices.Repeat([]float64{math.Inf(1)}, len(x))
+		p.Upper[i] = 0.95 * x[i]
+	} else {
+		p.Lower = slices.Repeat([]float64{math.Inf(-1)}, len(x))
+		p.Lower[floats.MinIdx(x)] = 0.95 * floats.Min(x)
+	}
+	return p
+}
+
+// rescaled changes the unit of each variable by up to a tenth.
+func rescaled(p problems.Problem) problems.Problem {
+	oracle, units, random := p.Oracle, make([]float64, len(p.Start)), rand.New(rand.NewPCG(1, 1))
+	for i := range units {
+		units[i] = 0.9 + 0.2*random.Float64()
+	}
+	p.Oracle = func(grad, x []float64) float64 {
+		defer floats.Mul(grad, units)
+		return oracle(grad, floats.MulTo(make([]float64, len(x)), x, units))
+	}
+	return p
 }

@@ -64,7 +64,7 @@ func TestMemory(t *testing.T) {
 	}
 	n := sizes[csgm.Diagonal]
 	_, bytes, _ := runFor(t, 30, n, &csgm.Method{})
-	assert.Less(t, bytes, 8*n*32)
+	assert.Less(t, bytes, 8*n*(10+14))
 }
 
 func TestLinksOnlyGonum(t *testing.T) {

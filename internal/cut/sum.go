@@ -26,12 +26,16 @@ func (s *Sum) Reset(n int) {
 // Roundoff is the relative error allowed for a sum of n terms.
 func Roundoff(n int) float64 { return Epsilon * (4 + math.Sqrt(float64(n))) }
 
+// Allowance is the error allowed for the value of a cut in n variables. Terms add up
+// absolute values, of which errors of random sign make up far less than Roundoff.
+func Allowance(n int, terms float64) float64 { return Epsilon * (2 + math.Sqrt(float64(n))/8) * terms }
+
 // Add adds a cut that passes err below F at the centre, where err was summed
 // from terms of the given size.
 func (s *Sum) Add(weight float64, slope []float64, err, terms float64) {
 	doubt := math.Abs(weight) * Roundoff(len(slope))
 	s.Error += weight * err
-	s.Rounding += doubt * terms
+	s.Rounding += math.Abs(weight) * Allowance(len(slope), terms)
 	sum, doubts := s.Slope[:len(slope)], s.Doubt[:len(slope)]
 	for i, g := range slope {
 		sum[i] += weight * g

@@ -65,7 +65,7 @@ func (c *Log) Prove(r cut.Region, excess []float64) Certificate {
 		if errs[k], terms[k] = math.Abs(below), p.Magnitude()+spread; excess != nil {
 			errs[k] = max(errs[k], below+excess[k])
 		}
-		costs[k] = errs[k] + cut.Roundoff(c.N)*terms[k]
+		costs[k] = errs[k] + cut.Allowance(c.N, terms[k])
 	}
 	var sum cut.Sum
 	sum.Reset(c.N)

@@ -27,9 +27,10 @@ const (
 
 // legacy is what a run leaves to the next.
 type legacy struct {
-	// shape is from a run that began with I, and took coldCalls. It is passed on for
-	// as long as it helps: one that every run added to would end up singular.
+	// shape is passed on for as long as runs take fewer calls with it than the last
+	// one that began with I. One that every run added to would end up singular.
 	shape     []float64
+	noted     bool // This run has brought it up to date.
 	coldCalls int
 
 	store *store // Of the same function, or nil,
@@ -57,6 +58,7 @@ func (s *Solver) Inherit(from *Solver) {
 	if l.store != nil && (l.store.room != s.store.room || l.store.concavity > 0) {
 		l.store, l.metric = nil, nil
 	}
+	l.noted = l.metric != nil
 	s.legacy = l
 }
 
@@ -77,8 +79,8 @@ func (s *Solver) bequeath(l *legacy, reuse Reuse) {
 // noteShape keeps the metric for later runs, when it is time.
 func (s *Solver) noteShape(st *step) {
 	l := &s.legacy
-	if s.settings.Reuse != ReuseNothing && l.shape == nil && s.stride.steps > 2 && st.promise < shapeShare*(s.goal.first-s.x.F) {
-		l.shape = s.model.save()
+	if s.settings.Reuse != ReuseNothing && !l.noted && s.stride.steps > 2 && st.promise < shapeShare*(s.goal.first-s.x.F) {
+		l.shape, l.noted = s.model.save(), true
 	}
 }
 

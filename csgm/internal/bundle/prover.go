@@ -130,7 +130,7 @@ func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (wo
 func (p *prover) polish(region cut.Region) {
 	slopes, errs, few := make([][]float64, len(p.evidence)), make([]float64, len(p.evidence)), 0
 	for k, e := range p.evidence {
-		if slopes[k], errs[k] = e.slope, max(0, e.err); e.wall == nil {
+		if slopes[k], errs[k] = e.slope, max(0, e.err)+cut.Allowance(len(e.slope), e.terms); e.wall == nil {
 			few++
 		} else {
 			slopes[k] = floats.ScaleTo(make([]float64, len(e.slope)), e.wall.Sign, e.slope)
@@ -140,7 +140,7 @@ func (p *prover) polish(region cut.Region) {
 	for k, weight := range cut.Weigh(slopes, errs, few, region, math.MaxInt) {
 		p.other.add(weight, p.evidence[k])
 	}
-	if p.other.gap(region, cut.Best) < p.best.gap(region, cut.Best) {
+	if p.other.gap(region, cut.Worst) < p.best.gap(region, cut.Worst) {
 		p.best, p.other = p.other, p.best
 	}
 }
