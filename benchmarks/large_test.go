@@ -29,7 +29,7 @@ func large(t *testing.T) []problems.Problem {
 	if testing.Short() {
 		t.Skip("it takes some seconds")
 	}
-	list := append(problems.Scalable(2000)[1:], corpus.Named(t, "scpnrg1 scpclr12 rail507 d201600 d198 pcb442 pr1002 pmed40 reuters")...)
+	list := slices.Concat(problems.Scalable(2000)[1:], corpus.Named(t, "scpnrg1 scpclr12 rail507 d201600 d198 pcb442 pr1002 pmed40 reuters"))
 	if *slow {
 		list = append(list, corpus.Named(t, "d2103 pr2392 pcb3038")...)
 	}

@@ -22,6 +22,8 @@ type Settings struct {
 	Calls int
 	// Gap, if positive, ends a run at that relative gap to a known optimum.
 	Gap float64
+	// Converger is as in optimize.Settings, except that nil never ends a run.
+	Converger optimize.Converger
 	// Trace asks for Run.Trace.
 	Trace bool
 	// Watch, if not nil, is shown every call, within the bounds.
@@ -102,8 +104,11 @@ func Solve(ctx context.Context, p problems.Problem, m Method, s Settings) Run {
 	}
 	problem := adapter.Problem(oracle)
 	problem.Status = r.status
+	if s.Converger == nil {
+		s.Converger = optimize.NeverTerminate{}
+	}
 	r.began = time.Now()
-	result, err := optimize.Minimize(adapter.WithContext(ctx, problem), start, &optimize.Settings{Converger: optimize.NeverTerminate{}}, &guarded{Method: method})
+	result, err := optimize.Minimize(adapter.WithContext(ctx, problem), start, &optimize.Settings{Converger: s.Converger}, &guarded{Method: method})
 	if r.Time, r.Err = time.Since(r.began), err; result != nil {
 		r.Status = result.Status
 	}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/optimize"
+
 	"github.com/nonsmooth/nonsmooth/benchmarks"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
 )
@@ -19,7 +21,8 @@ func TestMain(m *testing.M) {
 }
 
 // BenchmarkSolve times each method to a relative gap of 1e-6. One that does not
-// get there has solved = 0 and is charged the whole budget, in calls and in time.
+// get there has solved = 0, and its calls and time are those that it spent. A false
+// claim is a run under gonum's default Converger that ends as converged short of that gap.
 func BenchmarkSolve(b *testing.B) {
 	const gap = 1e-6
 	for _, p := range problems.Builtin() {
@@ -38,14 +41,12 @@ func BenchmarkSolve(b *testing.B) {
 					for b.Loop() {
 						run = benchmarks.Solve(b.Context(), p, m, benchmarks.Settings{Gap: gap})
 					}
-					calls, solved := run.Calls, 1.0
-					if !(p.Gap(run.F) <= gap) {
-						calls, solved = run.Budget, 0
-						b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)*float64(calls)/float64(run.Calls), "ns/op")
-					}
-					b.ReportMetric(float64(calls), "calls/op")
+					own := benchmarks.Solve(b.Context(), p, m, benchmarks.Settings{Converger: &optimize.FunctionConverge{Absolute: 1e-10, Iterations: 100}})
+					count := map[bool]float64{true: 1}
+					b.ReportMetric(float64(run.Calls), "calls/op")
 					b.ReportMetric(max(0, p.Gap(run.F)), "gap")
-					b.ReportMetric(solved, "solved")
+					b.ReportMetric(count[p.Gap(run.F) <= gap], "solved")
+					b.ReportMetric(count[own.Err == nil && !own.Status.Early() && p.Gap(own.F) > gap], "false-claim")
 				})
 			}
 		})

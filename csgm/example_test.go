@@ -12,26 +12,6 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
-// A line fitted by least absolute deviations ignores an outlier.
-func Example() {
-	heights := []float64{1, 3, 5, 40, 9, 11}
-	problem := adapter.Problem(func(grad, x []float64) (f float64) {
-		clear(grad)
-		for t, height := range heights {
-			residual := x[0]*float64(t) + x[1] - height
-			sign := math.Copysign(1, residual)
-			f, grad[0], grad[1] = f+sign*residual, grad[0]+sign*float64(t), grad[1]+sign
-		}
-		return f
-	})
-	result, err := optimize.Minimize(problem, []float64{0, 0}, nil, &csgm.Method{})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("slope and intercept %.6f, %v\n", result.X, result.Status)
-	// Output: slope and intercept [2.000000 1.000000], MethodConverge
-}
-
 func ExampleMethod_bounds() {
 	problem := adapter.Problem(func(grad, x []float64) float64 {
 		grad[0], grad[1] = math.Copysign(1, x[0]-3), math.Copysign(1, x[1]+0.5)

@@ -94,7 +94,7 @@ func (t *contest) telling(e entry) bool {
 func (t *contest) remarks(e entry) (lines []string) {
 	for _, err := range []error{e.Err, e.proofErr} {
 		if err != nil && !errors.Is(err, context.Canceled) {
-			lines = append(lines, "  "+e.Method+": "+printable(asFlags.Replace(err.Error())))
+			lines = append(lines, "  "+shorter.Replace(e.Method)+": "+printable(asFlags.Replace(err.Error())))
 		}
 	}
 	if t.telling(e) {

@@ -32,7 +32,7 @@ func New(lower, upper []float64, n int) (Box, error) {
 	}
 	for i, lo := range lower {
 		if lo > upper[i] {
-			return Box{}, fmt.Errorf("Lower[%d] = %v must not exceed Upper[%d] = %v", i, lo, i, upper[i])
+			return Box{}, fmt.Errorf("%s[%d] = %v must not exceed Upper[%d] = %v", "Lower", i, lo, i, upper[i])
 		}
 	}
 	return Box{Lower: lower, Upper: upper}, nil

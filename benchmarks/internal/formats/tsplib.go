@@ -15,6 +15,10 @@ const (
 // triangle says which entries of a row a matrix layout lists.
 type triangle struct{ below, diagonal, above bool }
 
+func (t triangle) has(i, j int) bool {
+	return j < i && t.below || j == i && t.diagonal || j > i && t.above
+}
+
 // By symmetry, the columns of one triangle are the rows of the other.
 var triangles = map[string]triangle{
 	"FULL_MATRIX": {true, true, true},
@@ -126,7 +130,7 @@ func (t *tsplib) matrix() {
 	t.table = make([]float64, n*n)
 	for i := 0; i < n && t.err == nil; i++ {
 		for j := range n {
-			if !(j < i && listed.below || j == i && listed.diagonal || j > i && listed.above) {
+			if !listed.has(i, j) {
 				continue
 			}
 			d := t.number("a distance")

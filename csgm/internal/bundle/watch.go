@@ -12,11 +12,11 @@ const (
 
 	// The diagonal metric gains ever more slowly and never quite stops. So it is stuck
 	// once it has gained less than worthShare of the tolerance in idleShare as many
-	// calls as came before, and at least leastIdle.
-	worthShare, idleShare, leastIdle = 0.1, 0.3, 20
-	// Below roughTolerance it waits up to fineIdle calls, and begins again once, since
-	// such a proof takes many cuts.
-	roughTolerance, fineIdle = 1e-5, 1000
+	// calls as came before, within leastIdle and mostIdle.
+	worthShare, idleShare, leastIdle, mostIdle = 0.1, 0.3, 20, 1000
+	// Below roughTolerance it waits longer, and begins again once, since such a proof
+	// takes many cuts. Gains must then be of the whole tolerance.
+	roughTolerance = 1e-5
 	// Beside it a search may take searchWork multiplications, and stepWork for each
 	// variable and call so far, which is about what the steps have taken.
 	searchWork, stepWork = 3e8, 50
@@ -54,7 +54,11 @@ func (w *watch) note(call int, f float64, tie bool, g *goal) {
 	if !tie {
 		w.idle++
 	}
-	if f < w.worth-worthShare*g.asked {
+	worth := g.asked
+	if w.rough {
+		worth *= worthShare
+	}
+	if f < w.worth-worth {
 		w.worth, w.worthAt, w.idle = f, call, 0
 	}
 }
@@ -71,11 +75,11 @@ func (w *watch) settled() bool {
 // stuck reports that they have stopped for longer than the metric takes to learn.
 func (w *watch) stuck() bool {
 	n := w.store.n
-	least := min(10*n+100, fineIdle)
+	least := min(10*n+100, mostIdle)
 	if w.rough {
 		least = leastIdle
 	}
-	return w.store.slim && w.idle > max(least, int(idleShare*float64(w.worthAt))) || w.call-w.markedAt > min(10*n+100, 2*n+1000)
+	return w.store.slim && w.idle > max(least, min(int(idleShare*float64(w.worthAt)), mostIdle)) || w.call-w.markedAt > min(10*n+100, 2*n+1000)
 }
 
 // budget returns the multiplications that one search may take.

@@ -76,11 +76,12 @@ func (s *Set) Project(x []float64, p Projector) (moved bool, err error) {
 // distance returns how far x is from the boundary of an item that it breaks.
 func (s *Set) distance(it *Item, x []float64) (float64, error) {
 	p, slope := cut.Point{X: x, Grad: s.grad}, it.norm
-	if it.Convex == nil {
+	switch {
+	case it.Convex == nil:
 		p.F, _ = it.breach(x, 0)
-	} else if math.IsNaN(it.evaluate(&p, 0)) {
+	case math.IsNaN(it.evaluate(&p, 0)):
 		return 0, fmt.Errorf("%w: %v gives %v, or a subgradient that is not finite, on the way to a feasible start", adapter.ErrOracle, it, p.F)
-	} else {
+	default:
 		slope = vec.Norm(p.Grad)
 	}
 	if slope == 0 {

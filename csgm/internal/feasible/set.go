@@ -125,7 +125,8 @@ func (s *Set) Holds(x []float64) bool { return len(s.Items) == 0 || s.firstBroke
 func (s *Set) firstBroken(x []float64) *Item {
 	unit := unitOf(x)
 	for k := range s.Items {
-		it, share := &s.Items[k], 0.0
+		it := &s.Items[k]
+		var share float64
 		if it.Convex == nil {
 			_, share = it.breach(x, unit)
 		} else {

@@ -273,7 +273,8 @@ func (c *Cut) AddTo(dst []float64, weight float64) {
 // Turn sets dst to the slope of c less the weighted sum of the pieces.
 func (p *Problem) Turn(dst []float64, c *Cut) {
 	floats.ScaleTo(dst, -1, p.Sum)
-	rows, factors := append(p.rows[:0], c.Image), append(p.shares[:0], c.Sign)
+	rows, factors := p.rows[:0], p.shares[:0]
+	rows, factors = append(rows, c.Image), append(factors, c.Sign)
 	for _, o := range p.Active {
 		if !o.Piece {
 			rows, factors = append(rows, o.Image), append(factors, o.Sign*o.Weight)

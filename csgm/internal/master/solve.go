@@ -28,7 +28,9 @@ const (
 // adding up, and corrects Sum by the change in the weights, since summing it again
 // would lose it in the rounding of its largest term.
 func (p *Problem) Solve(t float64) {
-	for p.Start(t); p.Improve(t); {
+	p.Start(t)
+	for more := true; more; {
+		more = p.Improve(t)
 	}
 }
 
