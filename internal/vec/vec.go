@@ -3,7 +3,6 @@ package vec
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -28,7 +27,13 @@ func SquaredDistance(a, b []float64) (sum float64) {
 }
 
 // Sized returns a slice of length n in the memory of v, if that is large enough.
-func Sized(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
+// Otherwise it leaves room to grow.
+func Sized(v []float64, n int) []float64 {
+	if n > cap(v) {
+		return make([]float64, n, max(n+n/2, 32))
+	}
+	return v[:n]
+}
 
 // InRange reports whether ‖v‖² is finite, as the arithmetic of any rule needs.
 // That rules out NaN, infinities and norms above 1.3e154.

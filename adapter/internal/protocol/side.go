@@ -38,9 +38,19 @@ func Here() (c Caller) {
 	return c
 }
 
+// ofMinimize holds the callers that are known to be Minimize itself, since finding
+// the name of one takes as long as a step.
+var ofMinimize sync.Map
+
 func (c Caller) isMinimize() bool {
-	frame, _ := runtime.CallersFrames(c[:]).Next()
-	return frame.Function == "gonum.org/v1/gonum/optimize.evaluate"
+	if _, known := ofMinimize.Load(c); known {
+		return true
+	}
+	if frame, _ := runtime.CallersFrames([]uintptr{c[0]}).Next(); frame.Function != "gonum.org/v1/gonum/optimize.evaluate" {
+		return false
+	}
+	ofMinimize.Store(c, nil)
+	return true
 }
 
 // OfferBoth is for a Grad that only hands out what its Func has computed, and so is

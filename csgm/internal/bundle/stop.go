@@ -180,7 +180,10 @@ func (s *Solver) lookFarAway() verdict {
 	}
 	for t < longest {
 		// No t promises more than it would with the weights as they are.
-		t = max(100*t, min(t*want/math.Abs(gain), longest))
+		if !(t*want/math.Abs(gain) < longest) {
+			break
+		}
+		t = max(100*t, t*want/math.Abs(gain))
 		var promise float64
 		if promise, gain = s.model.foresee(s.x, t); promise > want {
 			s.farT = t * min(1, want/math.Abs(gain))

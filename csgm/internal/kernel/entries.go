@@ -53,7 +53,13 @@ func Dot(a, b []float64) (sum float64) {
 	if done > 0 {
 		sum = dotVector(&a[0], &b[0], done)
 	}
-	return sum + floats.Dot(a[done:], b[done:])
+	if len(a)-done > 2*Block {
+		return sum + floats.Dot(a[done:], b[done:])
+	}
+	for i := done; i < len(a); i++ {
+		sum += a[i] * b[i]
+	}
+	return sum
 }
 
 // Track moves v by the share rate towards the squares of u.

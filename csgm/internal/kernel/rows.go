@@ -19,7 +19,17 @@ func gather(rows [][]float64, n int) four {
 
 // Dots sets dst[j] = rows[j]·v.
 func Dots(dst []float64, rows [][]float64, v []float64) {
-	if !vectorised || len(v) == 0 {
+	if len(v) < Block {
+		for j, row := range rows {
+			sum := 0.0
+			for i, x := range row[:len(v)] {
+				sum += x * v[i]
+			}
+			dst[j] = sum
+		}
+		return
+	}
+	if !vectorised {
 		dotsPlain(dst, rows, v)
 		return
 	}
@@ -50,7 +60,7 @@ func dotsPlain(dst []float64, rows [][]float64, v []float64) {
 // Rises is Dots that also sets spread[j] to the sum of the absolute values of
 // the terms, to which the rounding in dst[j] is proportional.
 func Rises(dst, spread []float64, rows [][]float64, v []float64) {
-	if !vectorised || len(v) == 0 {
+	if !vectorised || len(v) < Block {
 		risesPlain(dst, spread, rows, v)
 		return
 	}

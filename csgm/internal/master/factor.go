@@ -12,6 +12,8 @@ const (
 	// tinyPivot is the least share of its square that a new column keeps. It makes
 	// the next Newton step an exchange, so a dependent cut needs no special case.
 	tinyPivot = 1e-14
+	// A row shorter than this is not worth a call.
+	shortRow = 8
 	// Memory grows by this factor in each direction, from at least firstOrder.
 	growth, firstOrder = 4, 16
 )
@@ -31,8 +33,14 @@ func (f *factor) row(i int) []float64 { return f.rows[i][:f.order-i] }
 func (f *factor) forward(v []float64) {
 	for i := range f.order {
 		row := f.row(i)
-		if v[i] /= row[0]; v[i] != 0 {
-			floats.AddScaled(v[i+1:f.order], -v[i], row[1:])
+		switch v[i] /= row[0]; {
+		case len(row) < shortRow:
+			rest := v[i:f.order]
+			for j := 1; j < len(row); j++ {
+				rest[j] -= rest[0] * row[j]
+			}
+		case v[i] != 0:
+			kernel.Blend(v[i+1:f.order], 1, v[i+1:f.order], -v[i], row[1:])
 		}
 	}
 }
@@ -41,7 +49,7 @@ func (f *factor) forward(v []float64) {
 func (f *factor) backward(v []float64) {
 	for i := f.order - 1; i >= 0; i-- {
 		row := f.row(i)
-		v[i] = (v[i] - floats.Dot(row[1:], v[i+1:f.order])) / row[0]
+		v[i] = (v[i] - kernel.Dot(row[1:], v[i+1:f.order])) / row[0]
 	}
 }
 

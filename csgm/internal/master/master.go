@@ -92,7 +92,12 @@ type Problem struct {
 
 // New returns a problem with no cuts, for slopes of the given length.
 func New(length int) *Problem {
-	return &Problem{Sum: make([]float64, length), factor: factor{most: length + 1 + spareRows}}
+	const few = 32 // Enough for a small problem, whose time would go on growing these.
+	lists := make([]*Cut, 3*few)
+	return &Problem{
+		Cuts: lists[:0:few], Active: lists[few : few : 2*few], waiting: lists[2*few : 2*few], rows: make([][]float64, 0, few),
+		Sum: make([]float64, length), factor: factor{most: length + 1 + spareRows},
+	}
 }
 
 // Add adds a cut with no weight.

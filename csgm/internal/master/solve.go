@@ -105,15 +105,22 @@ func (p *Problem) violation(c *Cut, t, side float64) float64 {
 // there were any. Several enter at once, to spread the cost of pricing.
 func (p *Problem) admit(t float64) bool {
 	p.waiting = p.waiting[:0]
+	level := t*p.Square + p.Error
 	for _, c := range p.Cuts {
-		if !c.active && c.entries < maxEntries {
+		if !c.active && c.entries < maxEntries && c.Error+t*c.Along < level*c.share() {
 			if c.urge = p.violation(c, t, 1); c.urge > 0 {
 				p.waiting = append(p.waiting, c)
 			}
 		}
 	}
+	if len(p.waiting) == 0 {
+		return false
+	}
 	slices.SortFunc(p.waiting, func(a, b *Cut) int {
-		return cmp.Or(cmp.Compare(a.share(), b.share()), cmp.Compare(b.urge, a.urge))
+		if a.Piece != b.Piece {
+			return cmp.Compare(a.share(), b.share())
+		}
+		return cmp.Compare(b.urge, a.urge)
 	})
 	room := min(len(p.waiting), 1+len(p.Active)/batchShare, p.factor.most-len(p.Active))
 	for _, c := range p.waiting[:room] {

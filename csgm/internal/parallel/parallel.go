@@ -20,7 +20,11 @@ type Loop struct {
 // New returns the loop that calls task(0), …, task(tasks−1). A single task runs
 // on the caller's goroutine.
 func New(tasks int, task func(i int)) *Loop {
-	l := &Loop{tasks: tasks, task: task, workers: min(tasks, runtime.GOMAXPROCS(0))}
+	l := &Loop{tasks: tasks, task: task}
+	if tasks == 1 {
+		return l
+	}
+	l.workers = min(tasks, runtime.GOMAXPROCS(0))
 	l.help = func() {
 		defer l.helping.Add(-1)
 		for int(l.claimed.Add(1)) <= l.tasks {
@@ -33,6 +37,10 @@ func New(tasks int, task func(i int)) *Loop {
 // Run runs every task once. No goroutine outlives it. The caller works from the
 // front and the helpers from the back, so most data stays with one core's cache.
 func (l *Loop) Run() {
+	if l.tasks == 1 {
+		l.task(0)
+		return
+	}
 	l.claimed.Store(0)
 	l.fromBack.Store(0)
 	for range l.workers - 1 {
