@@ -115,7 +115,7 @@ func (c *command) read(kind, path string) ([]problems.Problem, error) {
 // asFlags rewrites the settings that a note or an error names as this command's own.
 var asFlags = strings.NewReplacer(
 	formats.SetHeader, "-header", formats.SetNoHeader, "-header=false", formats.SetColumns, "-columns",
-	formats.SetDropMissing, "-drop-missing", formats.SetMedians, "-medians",
+	formats.SetResponse, "-response", formats.SetDropMissing, "-drop-missing", formats.SetMedians, "-medians",
 	"use Auto or Diagonal", "use -methods csgm or diagonal", "set Metric to Dense", "use -methods dense",
 )
 

@@ -14,6 +14,7 @@ import (
 const (
 	SetHeader      = "Options.Header = WithHeader"
 	SetNoHeader    = "Options.Header = WithoutHeader"
+	SetResponse    = "Options.Response"
 	SetColumns     = "Options.Columns"
 	SetDropMissing = "Options.DropMissing"
 	SetMedians     = "Options.Medians"
@@ -266,7 +267,9 @@ func (t *table) number(r row, column int) (float64, error) {
 		return 0, t.cellError(r, column, "%s is not a number with the table's decimal mark, %q", quote(cell), t.mark)
 	case r.line == t.firstLine && t.header.cells == nil:
 		return 0, t.cellError(r, column, "%s is not a number; if this row names the columns, %w", quote(cell), ErrHeader)
-	case r.line == t.firstLine && column != t.response:
+	case r.line == t.firstLine && column == t.response:
+		return 0, t.cellError(r, column, "%s is not a number; %s can choose another response", quote(cell), SetResponse)
+	case r.line == t.firstLine:
 		return 0, t.cellError(r, column, "%s is not a number; %s can leave the column out", quote(cell), SetColumns)
 	}
 	return 0, t.cellError(r, column, "%s is not a number", quote(cell))
