@@ -276,6 +276,15 @@ func TestConvergerStopsAtTheSameCallUnderAnyLoad(t *testing.T) {
 	assert.Len(t, slices.Compact(stops), 1)
 }
 
+// No gain brings a major iteration here, so the proof has to ask for one.
+func TestConvergerStopsAtOnceOnAPlateau(t *testing.T) {
+	var cuts adapter.Cuts
+	result, err := new(tape).run(&optimize.Settings{Recorder: &cuts, Converger: cuts.Converger(1, 1e-3, nil, nil)}, &scripted{})
+	require.NoError(t, err)
+	assert.Equal(t, adapter.Certified, result.Status)
+	assert.Less(t, result.FuncEvaluations, 10)
+}
+
 func TestConvergerMisused(t *testing.T) {
 	var cuts adapter.Cuts
 	result, err := new(tape).run(&optimize.Settings{Recorder: &cuts, Converger: cuts.Converger(0, 1, nil, nil)}, &csgm.Method{})

@@ -62,7 +62,9 @@ type Method struct {
 	OracleError float64
 
 	// Store is the most cuts that a step works with, at least 2. Fewer make a step
-	// cheaper and a run longer. The default is 2n + 30, and 50 from n = 500 on.
+	// cheaper and a run longer. With the dense metric the default is 2n + 30, and 50
+	// from n = 500 on. With the diagonal one it is 10, falling to 4 by n = 10⁶, and
+	// more than 128 counts as 128.
 	Store int
 
 	// Reuse is what a run takes over from the last one of this Method.
@@ -109,8 +111,9 @@ const (
 	// Dense learns any linear change of coordinates and needs the fewest oracle
 	// calls. It takes up to 40n² bytes from n = 500 on, and O(n²) time a step.
 	Dense
-	// Diagonal takes O(n) memory and time a step. It reaches three or four
-	// digits quickly, but can seldom prove more, and then ends as Stalled.
+	// Diagonal takes O(n) memory and time a step. It reaches four digits quickly,
+	// and often six. Where its few cuts cannot prove them, it ends as Stalled. It
+	// takes up to 32 rows of Constraints, and no Convex.
 	Diagonal
 )
 

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
@@ -64,6 +65,20 @@ func TestCutsOfAChangedFunctionAreDropped(t *testing.T) {
 				start = requireConverged(t, p, m).X
 			}
 		}
+	})
+}
+
+// The cuts of the first run pass above the second function.
+func TestAProofRestsOnNoRefutedCut(t *testing.T) {
+	eachMetric(t, func(t *testing.T, m *csgm.Method) {
+		m.Reuse = csgm.ReuseCuts
+		first := requireConverged(t, problems.Problem{Oracle: absolute(1, 1, 2, 3), Start: make([]float64, 3)}, m)
+		requireConverged(t, problems.Problem{Oracle: func(grad, x []float64) float64 {
+			return absolute(2, 1, 2, 3)(grad, x) - 10
+		}, Start: first.X, Optimum: -10}, m)
+		proof := m.Proof()
+		assert.Greater(t, proof.Calls[0], first.FuncEvaluations)
+		assert.Zero(t, proof.Contradiction, "the new function is convex and exact")
 	})
 }
 
