@@ -130,7 +130,7 @@ func Dilate(dst, shares []float64, rows [][]float64, rho float64, axis, v []floa
 		return
 	}
 	var sums [Block]float64
-	v = v[:len(axis)]
+	_ = v[len(axis)-1] // The assembly checks no bounds.
 	for j := 0; j < len(rows); j += Block {
 		block := gather(rows[j:], len(axis))
 		dotFour(&block, &axis[0], len(axis), &sums)
