@@ -114,6 +114,9 @@ func TestConstrainedFiles(t *testing.T) {
 }
 
 func TestInexactOraclesOnRealProblems(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes some seconds")
+	}
 	for _, share := range []float64{1e-3, 1e-5} {
 		var calls []float64
 		for _, p := range corpus.Load(t, 500) {

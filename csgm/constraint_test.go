@@ -55,9 +55,13 @@ func requireConverged(t *testing.T, p problems.Problem, m *csgm.Method) *optimiz
 
 // The programs are min c·x over Ax = b and x ≥ 0. Some have degenerate vertices.
 func TestLinearProgramsAgreeWithSimplex(t *testing.T) {
+	seeds := 150
+	if testing.Short() {
+		seeds = 20
+	}
 	eachMetric(t, func(t *testing.T, m *csgm.Method) {
 		compared := 0
-		for seed := range 150 {
+		for seed := range seeds {
 			d := seeded(seed)
 			n := 2 + d.IntN(12)
 			rows, inside, cost := d.table(1+d.IntN(n-1), n), make([]float64, n), make([]float64, n)
@@ -83,7 +87,7 @@ func TestLinearProgramsAgreeWithSimplex(t *testing.T) {
 				return linear(cost)(grad, x)
 			}}, m)
 		}
-		assert.Greater(t, compared, 120)
+		assert.Greater(t, compared, seeds*3/4)
 	})
 }
 
