@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// A fault is reported once checkWarmUp cut.Pairs have been seen.
+	// A fault is reported once checkWarmUp pairs have been seen.
 	checkPairs, checkWarmUp = 300, 24
 	// The second point of a pair is from 1 to 10^−checkDecades of the way that
 	// the first is from x. Long pairs show a function that is not convex; on
