@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 )
@@ -15,12 +15,16 @@ import (
 // maxPrinted coefficients are listed. Beyond that they would hide the table.
 const maxPrinted = 1000
 
-// shortStatus keeps the longest of gonum's names within the width.
-var shortStatus = strings.NewReplacer("FunctionEvaluationLimit", "CallLimit", "FunctionNegativeInfinity", "Unbounded")
+// Beside a status of more than longStatus letters, only narrow gaps fit the width.
+const longStatus = 17
 
 // writeDetail prints the runs on one problem.
 func writeDetail(out io.Writer, c *contest, first bool) error {
-	t, goal := newTable(out, 0), "minimum"
+	gap := 2
+	if slices.ContainsFunc(c.entries, func(e entry) bool { return len(status(e)) > longStatus }) {
+		gap = 1
+	}
+	t, goal := newTable(out, gap, 0), "minimum"
 	if c.Maximize {
 		goal = "maximum"
 	}
@@ -34,7 +38,7 @@ func writeDetail(out io.Writer, c *contest, first bool) error {
 	}
 	t.row("method", goal, "calls", "time", "status", accuracy)
 	for _, e := range c.entries {
-		t.row(shorter.Replace(e.Method), tenDigits(c.sense(e.F)), strconv.Itoa(e.Calls), duration(e.Time), shortStatus.Replace(status(e)), c.accuracy(e))
+		t.row(e.Method, tenDigits(c.sense(e.F)), strconv.Itoa(e.Calls), duration(e.Time), status(e), c.accuracy(e))
 	}
 	for _, e := range c.entries {
 		for _, remark := range c.remarks(e) {
@@ -94,7 +98,7 @@ func (t *contest) telling(e entry) bool {
 func (t *contest) remarks(e entry) (lines []string) {
 	for _, err := range []error{e.Err, e.proofErr} {
 		if err != nil && !errors.Is(err, context.Canceled) {
-			lines = append(lines, "  "+shorter.Replace(e.Method)+": "+printable(asFlags.Replace(err.Error())))
+			lines = append(lines, "  "+e.Method+": "+printable(asFlags.Replace(err.Error())))
 		}
 	}
 	if t.telling(e) {

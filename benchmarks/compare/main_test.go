@@ -83,9 +83,20 @@ func TestOutputFitsTheWidth(t *testing.T) {
 	}
 }
 
+// Scripts read these names, so they are those that -methods takes and that gonum uses.
+func TestNamesArePrintedWhole(t *testing.T) {
+	stdout, _, _ := compare(t, "-methods", "gradientdescent,neldermead", "-calls", "5")
+	assert.Regexp(t, `problem +n +gradientdescent +neldermead\n`, stdout)
+	stdout, _, _ = compare(t, "-methods", "all", "-calls", "5", "shor")
+	for _, m := range benchmarks.Methods() {
+		assert.Contains(t, stdout, "\n"+m.Name+" ")
+	}
+	assert.Regexp(t, `\ngradientdescent .* FunctionEvaluationLimit `, stdout)
+}
+
 func TestAProofThatSaysNothingIsBlank(t *testing.T) {
 	stdout, _, _ := compare(t, "-methods", "csgm,neldermead", "-calls", "2", "lad:"+file(t, "far.csv", "x,y\n0,900\n1,901\n"))
-	assert.Regexp(t, `nelder .*CallLimit *\n`, stdout)
+	assert.Regexp(t, `neldermead .*FunctionEvaluationLimit *\n`, stdout)
 	c := &contest{isFile: true, entries: []entry{{Run: benchmarks.Run{F: 1}}, {Run: benchmarks.Run{F: 5}, proof: &proof{}}}}
 	assert.Empty(t, c.accuracy(c.entries[1]), "a better point is known")
 }

@@ -46,8 +46,8 @@ func wrap(indent, text string) string {
 // table writes rows in aligned columns. Its Flush reports any error.
 type table struct{ *tabwriter.Writer }
 
-func newTable(out io.Writer, flags uint) table {
-	return table{tabwriter.NewWriter(out, 0, 0, 2, ' ', flags)}
+func newTable(out io.Writer, gap int, flags uint) table {
+	return table{tabwriter.NewWriter(out, 0, 0, gap, ' ', flags)}
 }
 
 func (t table) row(cells ...string) { fmt.Fprintln(t, strings.Join(cells, "\t")) }
@@ -72,7 +72,7 @@ func status(e entry) string {
 }
 
 func writeList(out io.Writer) error {
-	t := newTable(out, 0)
+	t := newTable(out, 2, 0)
 	t.row("problem", "variables", "optimum")
 	for _, p := range problems.Builtin() {
 		t.row(p.Name, strconv.Itoa(len(p.Start)), strings.Replace(tenDigits(p.Optimum), "NaN", "unknown", 1))
@@ -83,16 +83,13 @@ func writeList(out io.Writer) error {
 	return t.Flush()
 }
 
-// shorter names let the overview fit the width.
-var shorter = strings.NewReplacer("gradientdescent", "descent", "neldermead", "nelder")
-
 // writeOverview prints a line for each problem and a column for each method.
 func writeOverview(out io.Writer, contests []*contest, methods []benchmarks.Method, budget int) error {
 	if _, err := fmt.Fprint(out, "Oracle calls to a relative gap of 1e-6, or the gap where a method stopped short.\n\n"); err != nil {
 		return err
 	}
-	t := newTable(out, tabwriter.AlignRight)
-	t.row("problem", "n", shorter.Replace(strings.Join(methodNames(methods), "\t")), "")
+	t := newTable(out, 1, tabwriter.AlignRight) // Narrow gaps fit the width.
+	t.row("problem", "n", strings.Join(methodNames(methods), "\t"), "")
 	solved, logCalls, runs := make([]int, len(methods)), make([]float64, len(methods)), make([]int, len(methods))
 	for _, c := range contests {
 		cells := []string{c.Name, strconv.Itoa(len(c.Start))}
