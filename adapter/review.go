@@ -18,7 +18,7 @@ func (r *run) review(status optimize.Status) (optimize.Status, error) {
 		return status, nil
 	}
 	claimed := r.best.F - audit.ProbeGain*r.Scale() - r.audit.Declared
-	if _, proves := r.rule.(provingRule); proves && status == optimize.MethodConverge {
+	if _, proves := r.rule.(Prover); proves && status == optimize.MethodConverge {
 		claimed = math.Inf(-1) // Its proof says how much a probe may gain.
 	}
 	switch doubtful, err := r.audit.Close(r, r.origin.X, r.state.Calls); {

@@ -10,7 +10,8 @@ import (
 // Start once, then Propose and Tell in turn, all on one goroutine.
 //
 // A rule sees only points of the box at which the value is finite and the
-// subgradient is finite and not zero.
+// subgradient is finite and not zero. It may also be a [Confiner], a [Concluder] or
+// a [Prover], which Drive looks for.
 type Rule interface {
 	// Init checks the rule's settings for a problem in n variables, before the
 	// first oracle call. An error ends the run with optimize.Failure.
@@ -45,7 +46,14 @@ type State struct {
 	Box Box
 	// Calls is the number of oracle calls so far, the one being told included.
 	Calls int
+
+	yield func() bool
 }
+
+// Yield lets Minimize check its limits, and reports whether the run goes on. A rule
+// whose work between two calls can be long should call it every millisecond or so,
+// and cut that work short once it is false. After the run it is always true.
+func (s *State) Yield() bool { return s.yield == nil || s.yield() }
 
 // Trial is the oracle's answer to a proposal. Unless the rule moves there, X
 // is valid until Tell returns and Grad until the next Propose returns.

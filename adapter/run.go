@@ -73,6 +73,7 @@ func (r *run) configure() (err error) {
 		return err
 	}
 	r.state.Box, r.audit = Box(r.box), audit.Audit{Box: r.box, Declared: r.declared()}
+	r.state.yield = r.yield
 	if r.patience.Calls, r.maxCalls, err = r.options.limits(len(x0)); err != nil {
 		return err
 	}
@@ -122,7 +123,10 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 func (r *run) step() (optimize.Status, error) {
 	y := r.spare()
 	r.rule.Propose(y.X)
-	if _, feasible := r.rule.(provingRule); !feasible {
+	if r.link.Closed {
+		return optimize.NotTerminated, nil
+	}
+	if _, feasible := r.rule.(Confiner); !feasible {
 		r.box.Clip(y.X)
 	}
 	if !vec.InRange(y.X) {
@@ -255,6 +259,20 @@ func (r *run) keepPace() optimize.Status {
 		return CallLimit
 	}
 	return optimize.NotTerminated
+}
+
+// yield is State.Yield.
+func (r *run) yield() bool {
+	switch age := time.Since(r.began); {
+	case r.link.Closed:
+	case r.state.Calls == 0:
+		if standIn, due := r.pace.DueBeforeStart(age); due {
+			r.link.Report(&cut.Point{X: r.origin.X, F: standIn})
+		}
+	case r.pace.Filler(age):
+		r.report()
+	}
+	return !r.link.Closed
 }
 
 func (r *run) report() {

@@ -15,8 +15,14 @@ import (
 
 // ErrInfeasible means that no point meets the bounds and the Constraints. It comes
 // with optimize.Failure before any call of the objective, wrapped in the names of
-// constraints that conflict.
+// constraints that conflict. It rests on a proof: multipliers that combine those
+// constraints into one that no point within the bounds can meet.
 var ErrInfeasible = feasible.ErrInfeasible
+
+// ErrNoFeasiblePoint means that the search for a feasible start ended with neither a
+// point nor a proof of [ErrInfeasible]. The set is then empty, or all but empty, or
+// too ill-conditioned for double precision. A feasible start needs no search.
+var ErrNoFeasiblePoint = feasible.ErrNoFeasiblePoint
 
 // Constraint is a condition on x, from [Equal], [AtMost], [AtLeast], [Linear] or
 // [Convex]. It keeps its arguments and does not copy them: each run reads them as

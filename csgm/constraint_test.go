@@ -179,10 +179,10 @@ func TestAnEmptySetNamesItsConflict(t *testing.T) {
 	ball := csgm.Convex(func(grad, x []float64) float64 { return distanceTo(make([]float64, 3))(grad, x) - 1 })
 	eachMetric(t, func(t *testing.T, m *csgm.Method) {
 		cases := map[string][]csgm.Constraint{
-			`: Constraints\[0\], Constraints\[2\](, the bounds)?$`: {csgm.AtMost(ones(3), 1), idle, csgm.AtLeast(ones(3), 1.0001)},
-			`Constraints\[1\] row 0, Constraints\[1\] row 1`:       {idle, csgm.Linear(mat.NewDense(2, 3, []float64{1, 1, 0, -2, -2, 0}), []float64{1, 1}, nil)},
-			`Constraints\[0\], (Lower\[.\]|the bounds)`:            {csgm.Equal(ones(3), -31)},
-			`Constraints\[1\] holds nowhere`:                       {idle, csgm.AtLeast(make([]float64, 3), 1)},
+			`: Constraints\[0\], Constraints\[2\]$`:          {csgm.AtMost(ones(3), 1), idle, csgm.AtLeast(ones(3), 1.0001)},
+			`Constraints\[1\] row 0, Constraints\[1\] row 1`: {idle, csgm.Linear(mat.NewDense(2, 3, []float64{1, 1, 0, -2, -2, 0}), []float64{1, 1}, nil)},
+			`Constraints\[0\], Lower\[0\]`:                   {csgm.Equal(ones(3), -31)},
+			`Constraints\[1\] holds nowhere`:                 {idle, csgm.AtLeast(make([]float64, 3), 1)},
 		}
 		if m.Metric == csgm.Dense {
 			cases[`Constraints\[0\], Constraints\[1\]$`] = []csgm.Constraint{ball, csgm.AtLeast(ones(3), 3)}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
-	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
 // step is what one oracle call showed the published method.
@@ -105,7 +104,7 @@ func (s *search) restart() {
 }
 
 // Conclude is told the result of the run.
-func (s *search) Conclude(result cut.Point, _ int, status optimize.Status) optimize.Status {
+func (s *search) Conclude(result adapter.Point, _ int, status optimize.Status) optimize.Status {
 	s.result = result.F
 	return status
 }

@@ -8,14 +8,28 @@ type Region struct {
 	Centre       []float64
 	Radius       float64
 	Lower, Upper []float64
+	// Scale, if not nil, is the unit in which each variable's distance is measured.
+	Scale []float64
 }
 
-// Room returns how far variable i may go down and up.
+// Unit returns the unit of variable i.
+func (r Region) Unit(i int) float64 {
+	if r.Scale == nil {
+		return 1
+	}
+	return r.Scale[i]
+}
+
+// Room returns how far variable i may go down and up, in its unit.
 func (r Region) Room(i int) (below, above float64) {
 	if r.Lower == nil {
 		return math.Inf(1), math.Inf(1)
 	}
-	return max(0, r.Centre[i]-r.Lower[i]), max(0, r.Upper[i]-r.Centre[i])
+	below, above = max(0, r.Centre[i]-r.Lower[i]), max(0, r.Upper[i]-r.Centre[i])
+	if r.Scale == nil {
+		return below, above
+	}
+	return below / r.Scale[i], above / r.Scale[i]
 }
 
 // maxSweeps bounds the passes of descent, each of which gives a valid bound.
@@ -30,7 +44,7 @@ const maxSweeps = 30
 func (r Region) descent(p, doubt []float64, bias float64) float64 {
 	steepest := 0.0 // The unit of slopes, so that no square underflows.
 	for i, v := range p {
-		steepest = max(steepest, math.Abs(v)+doubt[i])
+		steepest = max(steepest, (math.Abs(v)+doubt[i])*r.Unit(i))
 	}
 	if !(steepest > 0) {
 		return steepest
@@ -42,8 +56,8 @@ func (r Region) descent(p, doubt []float64, bias float64) float64 {
 		path = stops{time: time, radius: r.Radius}
 		for i, v := range p {
 			below, above := r.Room(i)
-			path.add((bias*doubt[i]+v)/steepest, below)
-			path.add((bias*doubt[i]-v)/steepest, above)
+			path.add((bias*doubt[i]+v)*r.Unit(i)/steepest, below)
+			path.add((bias*doubt[i]-v)*r.Unit(i)/steepest, above)
 		}
 		if bound = path.gained; path.free == 0 {
 			break

@@ -13,7 +13,8 @@ import (
 // Weigh returns the weights that best bound f in the region, for slopes whose errors
 // at its centre are errs. The first few are cuts of f, whose weights add up to 1, and
 // any others are half-spaces with their slacks. The factorisation stays within about
-// the given number of bytes.
+// the given number of bytes. The slopes are in the units of the region. If yield is
+// not nil, the work is cut short once it returns false.
 //
 // The weights w ≥ 0 of the cuts and ν ≥ 0 of the bounds minimise
 //
@@ -21,7 +22,7 @@ import (
 //
 // which comes within √2 of the least gap. Once the weights are scaled to add up
 // to 1 they do not depend on ρ, so it is chosen to balance the rows.
-func Weigh(cuts [][]float64, errs []float64, few int, r Region, bytes int) []float64 {
+func Weigh(cuts [][]float64, errs []float64, few int, r Region, bytes int, yield func() bool) []float64 {
 	weights := make([]float64, len(cuts))
 	if few == 0 {
 		return weights
@@ -34,7 +35,7 @@ func Weigh(cuts [][]float64, errs []float64, few int, r Region, bytes int) []flo
 		weights[nearest] = 1
 		return weights
 	}
-	problem := nnls.Problem{Dense: mat.NewDense(len(cuts), sumRow+1, nil), MaxRank: bytes / (8 * (sumRow + 1))}
+	problem := nnls.Problem{Dense: mat.NewDense(len(cuts), sumRow+1, nil), MaxRank: bytes / (8 * (sumRow + 1)), Yield: yield}
 	for k, c := range cuts {
 		column := problem.Dense.RawRowView(k)
 		for row, i := range variables {

@@ -30,6 +30,8 @@ type Problem struct {
 	Sparse []Pair
 	// MaxRank limits the number of positive entries of x, and so the memory.
 	MaxRank int
+	// Yield, if not nil, is called at each step. Once it is false, no more are taken.
+	Yield func() bool
 }
 
 // Pair is a column with two entries, in different rows.
@@ -119,7 +121,7 @@ func (s *solver) price() (candidates []int) {
 // improve brings in candidates for as long as they pull nearly as hard as the
 // first did, relative to the residual.
 func (s *solver) improve(candidates []int) {
-	for threshold := 0.0; len(candidates) > 0; s.steps++ {
+	for threshold := 0.0; len(candidates) > 0 && (s.Yield == nil || s.Yield()); s.steps++ {
 		square := floats.Dot(s.qr.residual, s.qr.residual)
 		at, strongest := -1, threshold*square
 		for k, j := range candidates {

@@ -50,14 +50,31 @@ func (p *Pace) Due(call int, best float64, age time.Duration) bool {
 		return false
 	case gained && (p.tiny < promptGains || 4*(call-p.sentCall) > call-p.markedCall):
 		p.idle, p.tiny = p.idle+1, p.tiny+1
-	case float64(age+took) > fillerGrowth*float64(p.sentAt) && (age >= firstFiller || took >= slowCall):
-		p.idle++
-		p.sentAt = age
-		return true // A gain that it carries is still reported by counts.
 	default:
-		return false
+		return p.fill(age, took) // A gain that it carries is still reported by counts.
 	}
 	p.sent, p.sentCall, p.sentAt = best, call, age
+	return true
+}
+
+// Filler is Due for a moment in the midst of a method's own work.
+func (p *Pace) Filler(age time.Duration) bool { return p.idle < maxIdle && p.fill(age, 0) }
+
+// DueBeforeStart is Filler for the search for a feasible start, when there is no value
+// to send. After +Inf, FunctionConverge would never count a gain again. So it returns
+// a stand-in that is above any real value, and far below the last stand-in.
+func (p *Pace) DueBeforeStart(age time.Duration) (standIn float64, due bool) {
+	due = p.Filler(age)
+	return math.Ldexp(math.MaxFloat64, -4*p.idle), due
+}
+
+// fill counts a filler as sent if one is due, given how long the next look at the
+// clock may be in coming.
+func (p *Pace) fill(age, wait time.Duration) bool {
+	if float64(age+wait) <= fillerGrowth*float64(p.sentAt) || age < firstFiller && wait < slowCall {
+		return false
+	}
+	p.idle, p.sentAt = p.idle+1, age
 	return true
 }
 

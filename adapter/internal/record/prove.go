@@ -69,7 +69,7 @@ func (c *Log) Prove(r cut.Region, excess []float64) Certificate {
 	}
 	var sum cut.Sum
 	sum.Reset(c.N)
-	for k, w := range cut.Weigh(slopes, costs, len(cuts), r, max(c.bytes, DefaultBytes)) {
+	for k, w := range cut.Weigh(slopes, costs, len(cuts), r, max(c.bytes, DefaultBytes), nil) {
 		if w > 0 {
 			cert.Points, cert.Weights = append(cert.Points, slices.Clone(cuts[k].X)), append(cert.Weights, w)
 			sum.Add(w, cuts[k].Grad, errs[k], terms[k])

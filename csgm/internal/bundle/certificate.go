@@ -12,6 +12,7 @@ import (
 type certificate struct {
 	cut.Sum
 	blur     float64 // How far merging may have moved the slope.
+	owed     float64 // What f may have gained by breaking constraints within their tolerance.
 	portions []portion
 	prices   []price
 }
@@ -41,6 +42,7 @@ func wallEvidence(w *feasible.Wall, x []float64) evidence {
 
 func (c *certificate) reset(n int) {
 	c.Reset(n)
+	c.owed = 0
 	c.blur, c.portions, c.prices = 0, c.portions[:0], c.prices[:0]
 }
 
@@ -49,6 +51,7 @@ func (c *certificate) add(weight float64, e evidence) {
 	case !(weight > 0):
 	case w != nil:
 		c.Add(weight*w.Sign, e.slope, e.err*w.Sign, e.terms)
+		c.owed += weight * max(0, -e.err)
 		c.prices = append(c.prices, price{w.Item, weight * w.Sign / w.Length})
 	default:
 		c.Add(weight, e.slope, e.err, e.terms)
@@ -61,24 +64,4 @@ func (c *certificate) gap(r cut.Region, doubt float64) float64 {
 		return math.Inf(1)
 	}
 	return c.Gap(r, doubt) + max(0, doubt)*c.blur*r.Radius
-}
-
-// leastRadius is the radius over which a certificate must hold with its rounding
-// counted. Where a variable is small and its slopes are huge, as with a heavy
-// penalty or Unix times, the rounding in that slope would otherwise be multiplied
-// by the size of the other variables.
-func (c *certificate) leastRadius(x []float64, unit float64) float64 {
-	steepest := 0.0
-	for _, doubt := range c.Doubt {
-		steepest = max(steepest, doubt)
-	}
-	if steepest == 0 {
-		return unit
-	}
-	var weighted, total float64
-	for i, doubt := range c.Doubt {
-		weight := (doubt / steepest) * (doubt / steepest)
-		weighted, total = weighted+weight*max(unit*unit, x[i]*x[i]), total+weight
-	}
-	return math.Sqrt(weighted / total)
 }

@@ -44,6 +44,7 @@ func newDense(p *plan) *dense {
 	n := p.set.N
 	d := &dense{plan: p, b: newMatrix(n), axis: make([]float64, n), step: make([]float64, n)}
 	p.y, p.master, p.fence = make([]float64, n), master.New(n), feasible.NewFence(p.set, d, 3*n+30, true)
+	p.master.Yield = p.set.Yield
 	return d
 }
 
@@ -51,7 +52,7 @@ func (d *dense) restore(_, metric []float64) {
 	d.fence.Clear()
 	d.master.Clear()
 	box := d.set.Box
-	d.b.load(metric, func(i int) bool { return box.Lower != nil && box.Lower[i] == box.Upper[i] })
+	d.b.load(metric, d.units, func(i int) bool { return box.Lower != nil && box.Lower[i] == box.Upper[i] })
 	d.troubles, d.promise = 0, 0
 	for _, p := range d.store.pieces {
 		d.b.image(p.Image, p.slope)
@@ -155,7 +156,7 @@ func (d *dense) propose(x cut.Point, t float64) {
 			d.overflow(x.X)
 			return
 		}
-		if d.wild = false; !d.fence.Separate(d.y) {
+		if d.wild = false; !d.fence.Separate(d.y) || !d.set.Yield() {
 			return
 		}
 	}

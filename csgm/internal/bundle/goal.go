@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
@@ -33,19 +34,20 @@ type goal struct {
 	limit   float64 // The widest gap that counts as converged.
 	asked   float64 // The gap that the caller would be content with.
 	stuck   bool
+	last    bool // The run is about to stall.
 	settled bool // Gains have stopped.
 
 	terms, norm float64 // The sizes of f's terms at x, and of x.
-	way         float64 // The length of the way to x.
+	highest     float64 // Of the values seen.
 
-	unit   float64 // Of x: 1, unless a stuck run has found it to be less.
-	reach  float64 // max(unit, ‖x‖)
+	scale  float64 // What the tolerance is relative to.
+	reach  float64 // max(1, ‖x‖)
 	radius float64 // Within which the gap must hold.
 }
 
-func (g *goal) begin(x cut.Point) {
-	g.first, g.slope, g.unit = x.F, min(1, vec.Norm(x.Grad)), 1
-	g.terms, g.norm = x.Magnitude(), vec.Norm(x.X)
+func (g *goal) begin(x cut.Point, set *feasible.Set) {
+	g.first, g.slope, g.highest = x.F, min(1, vec.Norm(x.Grad)), x.F
+	g.terms, g.norm = x.Magnitude(), set.Size(x.X)
 	g.update(x.F, 0)
 }
 
@@ -56,9 +58,17 @@ func (g *goal) begin(x cut.Point) {
 // keep the scale above rounding and above zero.
 func (g *goal) update(f, noise float64) {
 	size, terms := math.Abs(f), g.terms
-	scale := min(max(1, size), max(g.first-f, 1e-3*size, 1e-6*terms, 1e-12*g.slope))
+	varied := g.first - f
+	if varied <= defaultLimit*(g.highest-f) {
+		varied = g.highest - f
+	}
+	scale := min(max(1, size), max(varied, 1e-3*size, 1e-6*terms, 1e-12*g.slope))
+	g.scale = scale
 	tolerance := cmp.Or(g.tolerance, defaultLimit)
 	g.limit = min(tolerance*max(1, size), max(tolerance, defaultLimit)*scale)
+	if g.last {
+		g.limit = tolerance * max(1, size)
+	}
 
 	floor := max(noiseMargin*noise*size, min(roundingMargin*terms, settledShare*defaultLimit*scale))
 	if g.settled {
@@ -70,14 +80,11 @@ func (g *goal) update(f, noise float64) {
 	g.limit, g.aim = max(g.limit-declared, declared), max(g.aim-declared, declared)
 	g.asked = max(g.limit, min(tolerance*max(1, size), maxLeniency*g.limit))
 
-	// A run that is stuck has shown that its slope is not just gentle. If f has come
-	// down over a way far shorter than 1, its variables are in tiny units.
+	// A run that is stuck has shown that its slope is not just gentle.
 	widening := max(1, min(g.aim/max(defaultAim*scale, floor), maxWidening))
 	if g.stuck {
-		if widening = 1; g.first-f > 1e-3*size {
-			g.unit = min(1, 1e3*g.way)
-		}
+		widening = 1
 	}
-	g.reach = max(g.unit, g.norm)
+	g.reach = max(1, g.norm)
 	g.radius = g.reach * widening
 }

@@ -81,7 +81,7 @@ func (b *matrix) save() []float64 {
 
 // load sets B to what save returned, or to I, with a zero row for each variable that
 // is fixed. It takes I too if a variable is no longer fixed. No row may be lent.
-func (b *matrix) load(saved []float64, fixed func(i int) bool) {
+func (b *matrix) load(saved, units []float64, fixed func(i int) bool) {
 	n := len(b.rows)
 	for i := 0; i < n && saved != nil; i++ {
 		if !fixed(i) && vec.Norm(saved[i*n:][:n]) == 0 {
@@ -92,7 +92,9 @@ func (b *matrix) load(saved []float64, fixed func(i int) bool) {
 		switch clear(row); {
 		case fixed(i):
 		case saved == nil:
-			row[i] = 1
+			if row[i] = 1; units != nil {
+				row[i] = units[i]
+			}
 		default:
 			copy(row, saved[i*n:])
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
@@ -51,6 +53,7 @@ type plan struct {
 	master *master.Problem
 	fence  *feasible.Fence
 
+	units    []float64 // Of the metric before it learns.
 	y        []float64
 	promise  float64 // The decrease that the cuts predict there: t‖p‖² + e.
 	gain     float64 // Its first term.
@@ -61,6 +64,14 @@ type plan struct {
 
 // usable reports whether the trial is worth a call.
 func (p *plan) usable() bool { return !p.wild && !math.IsNaN(p.promise) && p.troubles <= maxTroubles }
+
+// steepness returns the norm of a slope in the metric before it learns.
+func (p *plan) steepness(slope []float64) float64 {
+	if p.units == nil {
+		return vec.Norm(slope)
+	}
+	return vec.Norm(floats.MulTo(make([]float64, len(slope)), slope, p.units))
+}
 
 // overflow marks a trial that is not finite. The adapter reports a true runaway.
 func (p *plan) overflow(x []float64) { p.wild, p.fence.Breached = !(vec.Norm(x) >= runaway), false }

@@ -1,6 +1,7 @@
 package bundle
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -34,15 +35,16 @@ type ending struct {
 }
 
 // Level is told of a call whose subgradient is zero, or blocked by the box.
-func (s *Solver) Level(p cut.Point, call int) {
+func (s *Solver) Level(at adapter.Point, call int) {
+	p := cut.Point(at)
 	s.ending.level = cut.Point{X: append([]float64(nil), p.X...), F: p.F}
 	s.prover.best.reset(len(p.X))
 	s.prover.best.add(1, evidence{slope: p.Grad, terms: p.Magnitude(), source: source(s.legacy.calls + call)})
 }
 
 // Conclude is told the result of the run, and returns the status that it deserves.
-func (s *Solver) Conclude(result cut.Point, calls int, status optimize.Status) optimize.Status {
-	e := &s.ending
+func (s *Solver) Conclude(best adapter.Point, calls int, status optimize.Status) optimize.Status {
+	e, result := &s.ending, cut.Point(best)
 	e.result, e.calls, e.gap, e.radius = result, calls, math.Inf(1), max(1, vec.Norm(result.X))
 	// Callers change their bounds between runs, and may ask for the proof after that.
 	if e.status = status; status != optimize.MethodConverge && !s.store.lean {
@@ -54,13 +56,16 @@ func (s *Solver) Conclude(result cut.Point, calls int, status optimize.Status) o
 	case e.level.X != nil:
 		s.settle(e.level)
 	case status == optimize.MethodConverge:
-		e.radius = s.goal.radius * max(1, vec.Norm(result.X)/s.goal.reach)
+		e.radius *= s.goal.radius / s.goal.reach
 		s.settle(s.x)
-		limit := s.goal.limit * min(1, max(1, math.Abs(result.F))/max(1, math.Abs(s.x.F)))
-		least := s.prover.best.leastRadius(result.X, s.goal.unit) * cut.Likely
+		limit := max(cmp.Or(s.goal.tolerance, defaultLimit)*max(1, math.Abs(result.F))-2*s.goal.oracleError, 2*s.goal.oracleError)
+		least := s.goal.radius * cut.Likely
+		if scale := s.prover.region(result.X, &s.prover.best.Sum, &s.goal, s.goal.aim).Scale; scale != nil {
+			least *= floats.Min(scale)
+		}
 		for e.gap > limit && e.radius > least {
 			e.radius = max(least, e.radius/2)
-			e.gap = s.prover.best.gap(s.prover.region(result.X, e.radius), cut.Worst)
+			e.gap = s.prover.best.gap(s.prover.ball(result.X, e.radius), cut.Worst)
 		}
 		if !(e.gap <= limit) {
 			return adapter.Stalled
@@ -78,12 +83,12 @@ func (s *Solver) settle(from cut.Point) {
 	e, c := &s.ending, &s.prover.best
 	c.Move(from, e.result)
 	c.Error = s.store.errorOf(c.Error)
-	e.settled, e.gap = true, c.gap(s.prover.region(e.result.X, e.radius), cut.Worst)
+	e.settled, e.gap = true, c.gap(s.prover.ball(e.result.X, e.radius), cut.Worst)
 }
 
 // seekLast settles on the best certificate there is.
 func (s *Solver) seekLast() {
-	s.prover.search(s.x, s.ending.radius, 0, true)
+	s.prover.search(s.x, &s.goal, 0, true)
 	s.prover.keep(s.x, s.ending.radius)
 	s.prover.best, s.prover.record = s.prover.record, s.prover.best
 	s.settle(s.x)

@@ -1,6 +1,7 @@
 package bundle
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,6 +25,7 @@ const (
 // prover keeps the latest certificate, and searches for better ones.
 type prover struct {
 	*plan
+	scales
 	best, other certificate
 	record      certificate // The best from before a cycle restart,
 	recordAt    cut.Point   // and the point that it is about.
@@ -35,8 +37,8 @@ type prover struct {
 	values   []float64
 }
 
-func (p *prover) region(x []float64, radius float64) cut.Region {
-	return cut.Region{Centre: x, Radius: radius, Lower: p.set.Box.Lower, Upper: p.set.Box.Upper}
+func (p *prover) ball(x []float64, radius float64) cut.Region {
+	return cut.Region{Centre: x, Radius: radius, Lower: p.plan.set.Box.Lower, Upper: p.plan.set.Box.Upper}
 }
 
 // adopt makes the certificate from the weights of the last step.
@@ -58,21 +60,25 @@ func (p *prover) keep(x cut.Point, radius float64) {
 		p.record.Move(p.recordAt, x)
 		p.record.Error = math.Abs(p.record.Error)
 	}
-	if region := p.region(x.X, radius); p.best.gap(region, cut.Worst) <= p.record.gap(region, cut.Worst) {
+	if region := p.ball(x.X, radius); p.best.gap(region, cut.Worst) <= p.record.gap(region, cut.Worst) {
 		p.best, p.record = p.record, p.best
 	}
 	p.recordAt.X, p.recordAt.F = append(p.recordAt.X[:0], x.X...), x.F
 }
 
-// holds reports whether the certificate shows a gap within the radius if rounding
-// is kind, and the limit within its least radius if it is not.
+// holds reports whether the certificate shows the gap in its region if rounding is kind,
+// the limit if it is as usual, and the limit in a part of the region whatever it is.
 func (p *prover) holds(x cut.Point, g *goal, gap float64) bool {
 	c := &p.best
-	if !(c.gap(p.region(x.X, g.radius), cut.Best) <= gap) {
+	if !(len(c.portions) > 0 && c.Error <= gap && c.owed <= max(g.limit, defaultLimit*max(1, math.Abs(x.F)))) {
 		return false
 	}
-	least := c.leastRadius(x.X, g.unit)
-	return c.gap(p.region(x.X, least), cut.Likely) <= g.limit && c.gap(p.region(x.X, least*cut.Likely), cut.Worst) <= g.limit
+	r := p.scales.region(x.X, &c.Sum, g, gap)
+	if !(c.gap(r, cut.Best) <= gap && c.gap(r, cut.Likely) <= g.limit) {
+		return false
+	}
+	r.Radius *= cut.Likely
+	return c.gap(r, cut.Worst) <= g.limit
 }
 
 // search looks for weights that prove the gap want or, if that is 0, the least gap.
@@ -81,9 +87,9 @@ func (p *prover) holds(x cut.Point, g *goal, gap float64) bool {
 //
 // Weights that minimise ½t‖p‖² + e also minimise R‖p‖ + e if t = R/‖p‖. Smaller t
 // come first, for they are cheap to solve and soon show a search to be hopeless.
-func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (work int) {
+func (p *prover) search(x cut.Point, g *goal, want float64, withArchive bool) (work int) {
 	p.adopt(x)
-	region := p.region(x.X, radius)
+	region, radius := p.region(x.X, &p.best.Sum, g, cmp.Or(want, g.limit)), g.radius
 	best := p.best.gap(region, cut.Best)
 	if !vec.Finite(best) {
 		p.recover()
@@ -130,14 +136,14 @@ func (p *prover) search(x cut.Point, radius, want float64, withArchive bool) (wo
 func (p *prover) polish(region cut.Region) {
 	slopes, errs, few := make([][]float64, len(p.evidence)), make([]float64, len(p.evidence)), 0
 	for k, e := range p.evidence {
-		if slopes[k], errs[k] = e.slope, max(0, e.err)+cut.Allowance(len(e.slope), e.terms); e.wall == nil {
+		if slopes[k], errs[k] = p.cuts[k].Image, max(0, e.err)+cut.Allowance(len(e.slope), e.terms); e.wall == nil {
 			few++
 		} else {
-			slopes[k] = floats.ScaleTo(make([]float64, len(e.slope)), e.wall.Sign, e.slope)
+			slopes[k] = floats.ScaleTo(make([]float64, len(e.slope)), e.wall.Sign, slopes[k])
 		}
 	}
 	p.other.reset(p.store.n)
-	for k, weight := range cut.Weigh(slopes, errs, few, region, math.MaxInt) {
+	for k, weight := range cut.Weigh(slopes, errs, few, region, math.MaxInt, p.plan.set.Yield) {
 		p.other.add(weight, p.evidence[k])
 	}
 	if p.other.gap(region, cut.Worst) < p.best.gap(region, cut.Worst) {
@@ -163,6 +169,7 @@ func (p *prover) solve(t, radius, want float64) {
 func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArchive bool) {
 	if p.finder == nil {
 		p.finder = master.New(p.store.n)
+		p.finder.Yield = p.plan.set.Yield
 	}
 	p.finder.Work = 0
 	p.evidence, p.cuts = p.evidence[:0], p.cuts[:0]
@@ -189,13 +196,18 @@ func (p *prover) gather(x cut.Point, region cut.Region, useful float64, withArch
 			p.evidence, p.cuts = append(p.evidence, e), append(p.cuts, master.Cut{Image: w.Normal, Sign: w.Sign, Error: max(0, e.err), Weight: w.Weight})
 		}
 	}
+	if region.Scale != nil {
+		for k := range p.cuts {
+			p.cuts[k].Image = floats.MulTo(make([]float64, len(x.X)), p.cuts[k].Image, region.Scale)
+		}
+	}
 	for i := range region.Lower {
 		below, above := region.Room(i)
 		for _, side := range [2]struct{ sign, room float64 }{{-1, below}, {1, above}} {
 			if side.room < region.Radius {
 				c := master.Cut{Axis: i, Sign: side.sign, Error: side.room}
 				if b := p.fence.Bound(i); b != nil && b.Sign == side.sign {
-					c.Weight = b.Weight
+					c.Weight = b.Weight * region.Unit(i)
 				}
 				p.cuts = append(p.cuts, c)
 			}

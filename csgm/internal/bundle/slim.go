@@ -33,7 +33,7 @@ func (m *slim) Drop(w *feasible.Wall) { m.problem.Remove(&w.Cut) }
 func (m *slim) restore(x, metric []float64) {
 	m.fence.Clear()
 	m.problem.Clear()
-	if m.problem.Metric.Reset(); metric != nil {
+	if m.problem.Metric.Reset(m.units); metric != nil {
 		m.problem.Metric.Load(metric)
 	}
 	for _, p := range m.store.pieces {

@@ -1,8 +1,10 @@
 package bundle
 
 import (
+	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
@@ -24,10 +26,9 @@ type Settings struct {
 // It moves to every trial that lowers the value, so its iterate is always the
 // best point that it was told of.
 type Solver struct {
-	settings  Settings
-	set       *feasible.Set
-	projector feasible.Projector
-	legacy    legacy
+	settings Settings
+	set      *feasible.Set
+	legacy   legacy
 
 	state *adapter.State
 	x     cut.Point
@@ -40,6 +41,7 @@ type Solver struct {
 	goal   goal
 	watch  watch
 	prover prover
+	ray    ray
 
 	step    step
 	purpose purpose // Of the next call.
@@ -52,7 +54,7 @@ func New(set *feasible.Set, settings Settings) *Solver {
 	s := &Solver{settings: settings, set: set, store: newStore(set.N, settings)}
 	s.goal = goal{tolerance: settings.Tolerance, oracleError: settings.OracleError}
 	s.plan = plan{store: s.store, set: set}
-	s.prover = prover{plan: &s.plan, budget: math.MaxInt}
+	s.prover = prover{plan: &s.plan, budget: math.MaxInt, scales: scales{set: set}}
 	return s
 }
 
@@ -75,6 +77,11 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 			s.model.learn(st, &s.stride, s.goal.aim)
 		}
 		outcome.Kind = s.move(st)
+	}
+	if st.norm > runaway && st.gain > 0 && s.x.F < s.goal.first-math.Abs(s.goal.first) {
+		i := vec.Wildest(s.x.X)
+		outcome.Err = fmt.Errorf("%w: f = %.3g at x[%d] = %.3g", adapter.ErrUnbounded, s.x.F, i, s.x.X[i])
+		return outcome
 	}
 	switch s.decide(st) {
 	case proved:
@@ -120,6 +127,8 @@ func (s *Solver) measure(st *step) {
 	st.piece = s.store.add(st.trial, s.legacy.calls+s.state.Calls)
 	st.norm, st.length = s.model.admit(st.piece, s.x, st.trial)
 	st.terms = st.piece.terms
+	s.prover.see(st.trial.Grad, s.state.Calls)
+	s.goal.highest = max(s.goal.highest, st.trial.F)
 	st.clash = s.store.compare(s.x, st)
 	st.err = st.piece.gap
 }
@@ -133,7 +142,9 @@ func (s *Solver) move(st *step) adapter.Kind {
 	if s.purpose != descend {
 		s.prover.best.Move(s.x, st.trial)
 	}
-	s.goal.way += st.length
+	if s.stride.streak >= rayStreak {
+		s.ray.step = floats.SubTo(vec.Sized(s.ray.step, s.set.N), st.trial.X, s.x.X)
+	}
 	if s.moveTo(st); st.descends() {
 		return adapter.Descent
 	}
@@ -145,6 +156,9 @@ func (s *Solver) moveTo(st *step) {
 	s.model.moved()
 	s.x, s.call = st.trial, s.legacy.calls+s.state.Calls
 	s.goal.terms, s.goal.norm = st.terms, st.norm
+	if s.set.Units != nil {
+		s.goal.norm = s.set.Size(s.x.X)
+	}
 	s.store.setErrors(s.x)
 }
 
@@ -157,10 +171,10 @@ func (s *Solver) Propose(y []float64) {
 	if copy(y, s.plan.y); !s.plan.fence.Breached && s.purpose != checkMidway {
 		return
 	}
-	if _, err := s.set.Project(y, s.projector); err != nil {
+	if _, err := s.set.Project(y); err != nil {
 		s.set.Retreat(y, s.x.X)
 	}
-	if vec.SquaredDistance(y, s.plan.y) > vec.SquaredDistance(y, s.x.X) {
+	if lost, _ := (cut.Point{X: s.plan.y, Grad: s.x.Grad}).Rise(y); lost > s.plan.promise/2 && s.purpose == descend {
 		s.plan.troubles++
 	}
 }

@@ -15,22 +15,25 @@ func (s *Solver) OracleError() float64 { return s.settings.OracleError }
 
 // Confine moves x to the nearest feasible point. The adapter calls it on the start
 // before anything else, and on its probes.
-func (s *Solver) Confine(x []float64, box adapter.Box) (moved bool, err error) {
-	switch s.set.Box = box; {
-	case s.projector != nil || len(s.set.Items) == 0:
-	case s.settings.Diagonal:
-		s.projector = feasible.NewPinned(s.set)
-	default:
-		s.projector = feasible.NewExact(len(x))
+func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err error) {
+	if s.state == nil {
+		s.state, s.set.Yield = state, state.Yield
+		projector := feasible.NewExact
+		if s.settings.Diagonal {
+			projector = feasible.NewPinned
+		}
+		s.set.Complete(state.Box, x, projector)
+		s.plan.units = s.set.Units
 	}
-	return s.set.Project(x, s.projector)
+	return s.set.Project(x)
 }
 
 // Start implements adapter.Rule.
 func (s *Solver) Start(state *adapter.State) {
 	l := &s.legacy
 	s.state, s.x, s.call = state, cut.Point(state.Current), l.calls+state.Calls
-	s.goal.begin(s.x)
+	s.goal.begin(s.x, s.set)
+	s.prover.see(s.x.Grad, 0)
 	s.watch = newWatch(s.store, s.settings.Tolerance, s.x.F)
 	if s.settings.Diagonal {
 		s.model = newSlim(&s.plan)
@@ -67,10 +70,11 @@ func (s *Solver) begin(metric []float64) {
 // firstStep plans a step for which the newest cut alone would go that share of the reach.
 func (s *Solver) firstStep(share float64) {
 	newest := s.store.pieces[len(s.store.pieces)-1]
-	s.stride = stride{t: share * s.goal.reach / newest.norm}
+	norm := s.plan.steepness(newest.slope)
+	s.stride = stride{t: share * s.goal.reach / norm}
 	if d, ok := s.model.(*dense); ok && s.legacy.shape != nil {
 		if d.b.times(d.step, newest.Image); vec.Norm(d.step) > 0 {
-			s.stride.t *= newest.norm / vec.Norm(d.step)
+			s.stride.t *= norm / s.set.Size(d.step)
 		}
 	}
 	s.stretch()

@@ -38,6 +38,7 @@ const (
 	descend purpose = iota
 	checkMidway
 	checkFarAway
+	followRay
 )
 
 // decide prepares the next call, unless the run is over.
@@ -47,6 +48,9 @@ func (s *Solver) decide(st *step) verdict {
 	s.goal.settled, s.prover.budget = s.watch.settled(), s.watch.budget()
 	if s.store.refuted {
 		return s.disown()
+	}
+	if s.leaps(st) {
+		return undecided
 	}
 	if check := s.purpose; check != descend {
 		s.purpose = descend
@@ -67,6 +71,11 @@ func (s *Solver) decide(st *step) verdict {
 	if s.goal.stuck = stuck; stuck {
 		s.goal.update(s.x.F, s.store.noise)
 	}
+	if stuck {
+		if _, changed := s.prover.scales.units(s.x.X, &s.prover.best.Sum, &s.goal, s.plan.units); changed {
+			return s.cycle()
+		}
+	}
 	switch {
 	case s.seekProof(certified, stuck):
 		return s.lookMidway()
@@ -74,6 +83,27 @@ func (s *Solver) decide(st *step) verdict {
 		return s.cycle()
 	}
 	return undecided
+}
+
+// leaps reports whether the next call is along a ray.
+func (s *Solver) leaps(st *step) bool {
+	r := &s.ray
+	if s.purpose == followRay {
+		s.purpose = descend
+		if st.fraction < 1 || !(st.gain > st.promise/2) {
+			return false
+		}
+		s.stride.t *= r.leap
+	} else if r.leap = 0; s.purpose != descend || s.stride.streak < rayStreak {
+		return false
+	}
+	if !r.next(s.plan.y, s.x, s.set) {
+		return false
+	}
+	s.plan.fence.Breached, s.plan.promise = false, -r.leap*floats.Dot(r.step, s.x.Grad)
+	s.plan.promise = min(s.plan.promise, r.leap*st.gain)
+	s.purpose = followRay
+	return true
 }
 
 // survives reports whether the proof still stands after a check.
@@ -100,11 +130,15 @@ func (s *Solver) stretch() (certified bool) {
 	s.model.propose(s.x, s.stride.t)
 	for k := 0; m.promise <= aim && m.usable(); k++ {
 		s.prover.adopt(s.x)
-		if s.holds(aim) || m.gain > slopeShare*aim || s.store.slim && s.step.err > farPromise*aim {
+		if s.holds(aim) || min(m.gain, m.promise) > slopeShare*aim || s.store.slim && s.step.err > farPromise*aim {
 			return true
 		}
 		if k == searchStretch {
-			if s.prover.search(s.x, s.goal.radius, aim, false); s.holds(aim) {
+			if s.prover.search(s.x, &s.goal, aim, false); s.holds(aim) {
+				return true
+			}
+			if _, changed := s.prover.scales.units(s.x.X, &s.prover.best.Sum, &s.goal, s.plan.units); changed {
+				s.plan.troubles += maxTroubles + 1
 				return true
 			}
 		}
@@ -133,11 +167,11 @@ func (s *Solver) seekProof(certified, stuck bool) bool {
 	case certified && s.holds(enough):
 		return true
 	case stuck:
-		s.prover.search(s.x, s.goal.radius, 0, true)
+		s.prover.search(s.x, &s.goal, 0, true)
 	case w.consultDue():
-		w.consulted(s.prover.search(s.x, s.goal.radius, enough, true))
+		w.consulted(s.prover.search(s.x, &s.goal, enough, true))
 	case certified && w.searchDue():
-		s.prover.search(s.x, s.goal.radius, enough, false)
+		s.prover.search(s.x, &s.goal, enough, false)
 	default:
 		return false
 	}
@@ -199,18 +233,41 @@ func (s *Solver) lookFarAway() verdict {
 
 // cycle begins again at x, unless that has stopped gaining anything.
 func (s *Solver) cycle() verdict {
-	if !s.watch.cycle(s.x.F, s.goal.limit, !s.plan.usable()) {
-		return stalled
+	units, changed := s.prover.scales.units(s.x.X, &s.prover.best.Sum, &s.goal, s.plan.units)
+	if !changed {
+		units, changed = s.prover.scales.units(s.x.X, s.prover.steepest(), &s.goal, s.plan.units)
 	}
+	if !s.watch.cycle(s.x.F, s.goal.limit, !s.plan.usable() || changed) {
+		s.prover.search(s.x, &s.goal, 0, true)
+		return s.lastChance()
+	}
+	s.plan.units = units
 	s.prover.keep(s.x, s.goal.radius)
 	s.begin(nil)
-	slope := vec.Norm(s.x.Grad)
+	slope := s.plan.steepness(s.x.Grad)
 	if s.goal.stuck = false; !s.store.slim { // The diagonal metric does better to stay calm.
 		s.stride = stride{}
 	}
 	s.stride.t = max(math.Abs(s.x.F), s.goal.aim) / slope / slope
 	if s.stretch(); !s.plan.usable() {
-		return stalled
+		return s.lastChance()
 	}
 	return begunAgain
+}
+
+// lastChance claims a proof that meets the documented rule, though not what was aimed at.
+func (s *Solver) lastChance() verdict {
+	if s.goal.last {
+		return stalled
+	}
+	s.goal.last = true
+	s.goal.update(s.x.F, s.store.noise)
+	if !s.holds(s.goal.limit) {
+		s.prover.keep(s.x, s.goal.radius)
+		s.prover.best, s.prover.record = s.prover.record, s.prover.best
+	}
+	if !s.holds(s.goal.limit) {
+		return stalled
+	}
+	return s.lookMidway()
 }

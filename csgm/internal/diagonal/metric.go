@@ -24,6 +24,7 @@ type Metric struct {
 	neighbours   float64 // The mean product of the turns of neighbouring variables.
 	scale, shift float64 // The diagonal is 1/√(scale·squares + shift).
 
+	units   []float64
 	coupled bool // Variables may be coupled to their neighbours.
 	levels  *levels
 }
@@ -34,10 +35,10 @@ func NewMetric(n int, coupled bool) *Metric {
 	return &Metric{squares: make([]float64, n), shift: 1, coupled: coupled}
 }
 
-// Reset makes the metric I.
-func (m *Metric) Reset() {
+// Reset makes the metric I in the given units of the variables, which may be nil.
+func (m *Metric) Reset(units []float64) {
 	clear(m.squares)
-	*m = Metric{squares: m.squares, shift: 1, coupled: m.coupled}
+	*m = Metric{squares: m.squares, shift: 1, coupled: m.coupled, units: units}
 }
 
 // Save returns the diagonal in a form for Load.
@@ -56,10 +57,19 @@ func (m *Metric) Load(saved []float64) {
 func (m *Metric) diagonal(h []float64, from int) {
 	if m != nil {
 		kernel.InverseRoot(h, m.squares[from:], m.scale, m.shift)
+		m.inUnits(h, from)
+		m.inUnits(h, from)
 		return
 	}
 	for i := range h {
 		h[i] = 1
+	}
+}
+
+// inUnits multiplies a block of a slope by the units.
+func (m *Metric) inUnits(v []float64, from int) {
+	if m.units != nil {
+		kernel.Mul(v, v, m.units[from:])
 	}
 }
 
@@ -84,7 +94,7 @@ func (m *Metric) learn(turn, neighbours float64, p *Problem) (again bool) {
 			p.factorise()
 		}
 	}
-	if m.coupled && m.levels == nil && m.neighbours < -opposed*m.mean && m.filled > seasoned && n >= minCoupled {
+	if m.coupled && m.units == nil && m.levels == nil && m.neighbours < -opposed*m.mean && m.filled > seasoned && n >= minCoupled {
 		m.levels = newLevels(len(m.squares), len(p.products))
 	}
 	return again

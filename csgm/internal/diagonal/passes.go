@@ -178,6 +178,7 @@ func (p *Problem) takeIn(c *chunk, rows [][]float64, free []float64, from, to in
 	if kernel.Combine(turn, rows, p.weights); free != nil {
 		kernel.Mul(turn, turn, free)
 	}
+	p.Metric.inUnits(turn, from)
 	c.Slope, c.Step = c.Slope+kernel.Dot(g, g), c.Step+kernel.Dot(d, d)
 	c.turn, c.neighbours = c.turn+kernel.Dot(turn, turn), c.neighbours+kernel.Dot(turn[1:], turn[:len(turn)-1])
 	if p.Metric.track(turn, from); p.Metric.multilevel() {

@@ -15,20 +15,25 @@ import (
 // patience is the number of steps for which a wall without weight is held.
 const patience = 20
 
+// maxTurns is how often a wall may change sides within one step. Rounding can break
+// an equation on either side in turn, for ever.
+const maxTurns = 6
+
 // Wall is a bound, a row or a cut of a convex constraint, as a half-space. One
 // with two sides stands for the side that was last broken, which is its Sign.
 type Wall struct {
 	master.Cut
-	// Normal has length 1, or is nil for the bound on the variable Axis.
+	// Normal has length 1 in the units, or is nil for the bound on the variable Axis.
 	Normal []float64
 	// Item is its place in the set, and Length that of the item's own normal.
 	Item   int
 	Length float64
 
 	lower, upper float64
-	terms        float64 // Of the value that a convex constraint's limit came from.
+	terms        float64   // Of the value that a convex constraint's limit came from.
+	at           []float64 // Where that cut was made.
 	held         bool
-	idle         int
+	idle, turns  int
 }
 
 // Limit returns the most that Sign·Normal·x may be, with the sign taken out.
@@ -72,6 +77,7 @@ type Fence struct {
 	rows   []*Wall // One for each item that is held.
 	spare  []*Wall
 	broken []breach
+	mean   []float64
 
 	newest *Wall   // The latest cut,
 	depth  float64 // and how far outside it its point was.
@@ -109,6 +115,7 @@ func (f *Fence) Bound(i int) *Wall {
 func (f *Fence) From(x []float64) {
 	f.from, f.newest = x, nil
 	for _, w := range f.Walls {
+		w.turns = 0
 		f.measure(w)
 	}
 }
@@ -143,7 +150,7 @@ func (f *Fence) Separate(y []float64) bool {
 	if f.Breached = false; len(f.set.Items) == 0 {
 		return false
 	}
-	unit := unitOf(y)
+	unit := f.set.largest(y)
 	return f.separateRows(y, unit) || f.separateConvex(y, unit)
 }
 
@@ -167,12 +174,12 @@ func (f *Fence) separateBounds(y []float64) (added bool) {
 
 // face has the holder hold one side of a wall, and reports whether that is new.
 func (f *Fence) face(w *Wall, sign float64) bool {
-	if w.held && (w.Sign == sign || w.Active()) {
+	if w.held && (w.Sign == sign || w.Active() || w.turns >= maxTurns) {
 		return false
 	}
-	w.Sign = sign
+	w.Sign, w.turns = sign, w.turns+1
 	if f.measure(w); !w.held {
-		w.held, w.idle, f.Walls = true, 0, append(f.Walls, w)
+		w.held, w.idle, w.turns, f.Walls = true, 0, 0, append(f.Walls, w)
 		f.holder.Hold(w)
 	}
 	return true
@@ -197,7 +204,7 @@ func (f *Fence) separateRows(y []float64, unit float64) bool {
 			w := f.newWall(b.item, it.norm, it.Lower, it.Upper)
 			clear(w.Normal)
 			for k, v := range it.Values {
-				w.Normal[it.column(k)] += v / it.norm
+				w.Normal[it.Column(k)] += v / it.norm
 			}
 			f.rows[b.item] = w
 		}
@@ -221,22 +228,65 @@ func (f *Fence) separateConvex(y []float64, unit float64) (added bool) {
 			continue
 		}
 		p := cut.Point{X: y, Grad: f.set.grad}
-		share := it.evaluate(&p, unit)
+		share := f.set.evaluate(it, &p, unit)
 		if share <= tolerance {
 			continue
 		}
 		if f.Breached = true; math.IsNaN(share) && (f.give >= 0 || !f.findEdge(it, &p, unit)) {
 			continue
 		}
-		if length := vec.Norm(p.Grad); length > 0 {
-			f.makeRoom()
-			w := f.newWall(k, length, math.Inf(-1), floats.Dot(p.Grad, p.X)-p.F)
-			floats.ScaleTo(w.Normal, 1/length, p.Grad)
-			w.terms, f.newest, f.depth = p.Magnitude()/length, w, p.F/length
-			added = f.face(w, 1)
+		if w := f.addCut(k, p); w != nil {
+			f.newest, f.depth, added = w, p.F/w.Length, true
+			f.addMeanCut(k, y)
 		}
 	}
 	return added
+}
+
+// addCut holds the cut of a convex constraint at p, unless that has no slope.
+func (f *Fence) addCut(item int, p cut.Point) *Wall {
+	length := f.set.steepness(p.Grad)
+	if !(length > 0) {
+		return nil
+	}
+	f.makeRoom()
+	w := f.newWall(item, length, math.Inf(-1), floats.Dot(p.Grad, p.X)-p.F)
+	floats.ScaleTo(w.Normal, 1/length, p.Grad)
+	w.terms, w.at = p.Magnitude()/length, append(w.at[:0], p.X...)
+	f.face(w, 1)
+	return w
+}
+
+// addMeanCut tries the weighted mean of the points whose cuts hold y back. On a curved
+// constraint the cut there has about the slope of their sum, and lies deeper.
+func (f *Fence) addMeanCut(item int, y []float64) {
+	if _, count := f.findMean(item); count < 2 {
+		return
+	}
+	p := cut.Point{X: f.mean, Grad: f.set.grad}
+	p.F = f.set.Items[item].Convex(p.Grad, p.X)
+	if rise, spread := p.Rise(y); p.F+rise > rounding*(spread+p.Magnitude()) {
+		f.addCut(item, p)
+	}
+}
+
+// findMean sets mean to that of the points of an item's cuts, by their weights, and
+// returns the multiplier that those add up to and their number.
+func (f *Fence) findMean(item int) (total float64, count int) {
+	if f.set.Items[item].Convex == nil {
+		return 0, 0
+	}
+	f.mean = vec.Sized(f.mean, f.set.N)
+	clear(f.mean)
+	for _, w := range f.Walls {
+		if w.Normal != nil && w.Item == item && w.Weight > 0 {
+			floats.AddScaled(f.mean, w.Weight/w.Length, w.at)
+			total, count = total+w.Weight/w.Length, count+1
+		}
+	}
+	floats.Scale(1/total, f.mean)
+	f.set.Box.Clip(f.mean)
+	return total, count
 }
 
 // findEdge is for a point outside the domain of a convex constraint. It looks on
@@ -247,7 +297,7 @@ func (f *Fence) findEdge(it *Item, p *cut.Point, unit float64) bool {
 	for inside, outside := 0.0, 1.0; outside-inside > cut.Epsilon; {
 		middle := (inside + outside) / 2
 		floats.AddScaledTo(p.X, f.from, middle, step)
-		switch share := it.evaluate(p, unit); {
+		switch share := f.set.evaluate(it, p, unit); {
 		case share > tolerance:
 			return true
 		case math.IsNaN(share):
@@ -277,7 +327,7 @@ func (f *Fence) makeRoom() {
 		if w.Normal == nil || f.rows[w.Item] != nil {
 			continue
 		}
-		if cuts++; !w.Active() && (idlest == nil || w.idle > idlest.idle) {
+		if cuts++; !w.Active() && w != f.newest && (idlest == nil || w.idle > idlest.idle) {
 			idlest = w
 		}
 	}

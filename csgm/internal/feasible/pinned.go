@@ -21,7 +21,7 @@ type Pinned struct {
 }
 
 // NewPinned returns the projector for a set that has its box, and Few rows.
-func NewPinned(s *Set) *Pinned {
+func NewPinned(s *Set) Projector {
 	return &Pinned{problem: diagonal.New(s.N, len(s.Items)+1, s.Box, nil), level: master.Cut{Sign: 1, Piece: true}, zero: make([]float64, s.N)}
 }
 

@@ -14,8 +14,14 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// ErrInfeasible is csgm.ErrInfeasible.
-var ErrInfeasible = errors.New("nonsmooth: no point meets the constraints")
+// These are the errors of the same names in package csgm.
+var (
+	ErrInfeasible      = errors.New("nonsmooth: no point meets the constraints")
+	ErrNoFeasiblePoint = errors.New("nonsmooth: no feasible point was found, and no proof that there is none")
+)
+
+// Box is the bounds.
+type Box = adapter.Box
 
 // These are shares of the size of a constraint's terms.
 const (
@@ -50,7 +56,8 @@ func (it *Item) String() string {
 	return fmt.Sprintf("Constraints[%d] row %d", it.Constraint, it.Row)
 }
 
-func (it *Item) dot(x []float64) (sum float64) {
+// Dot returns a·x.
+func (it *Item) Dot(x []float64) (sum float64) {
 	if it.Columns == nil {
 		return floats.Dot(it.Values, x[:len(it.Values)])
 	}
@@ -60,7 +67,15 @@ func (it *Item) dot(x []float64) (sum float64) {
 	return sum
 }
 
-func (it *Item) column(k int) int {
+// AddTo adds a multiple of a to dst.
+func (it *Item) AddTo(dst []float64, weight float64) {
+	for k, v := range it.Values {
+		dst[it.Column(k)] += weight * v
+	}
+}
+
+// Column returns the variable of Values[k].
+func (it *Item) Column(k int) int {
 	if it.Columns == nil {
 		return k
 	}
@@ -70,25 +85,25 @@ func (it *Item) column(k int) int {
 // breach returns by how much x breaks the row, positive above and negative below,
 // and that as a share of its terms. unit is the largest variable, up to 1.
 func (it *Item) breach(x []float64, unit float64) (by, share float64) {
-	at := it.dot(x)
+	at := it.Dot(x)
 	limit := min(max(at, it.Lower), it.Upper)
 	if by = at - limit; by == 0 {
 		return 0, 0
 	}
 	terms := math.Abs(limit) + leastTerms*unit*it.norm
 	for k, v := range it.Values {
-		terms += math.Abs(v * x[it.column(k)])
+		terms += math.Abs(v * x[it.Column(k)])
 	}
 	return by, math.Abs(by) / terms
 }
 
 // evaluate calls the convex constraint at p.X, and returns by what share of its
 // terms that breaks it: NaN if the answer is of no use.
-func (it *Item) evaluate(p *cut.Point, unit float64) (share float64) {
+func (s *Set) evaluate(it *Item, p *cut.Point, unit float64) (share float64) {
 	if p.F = it.Convex(p.Grad, p.X); p.F <= 0 {
 		return 0
 	}
-	slope := vec.Norm(p.Grad)
+	slope := s.steepness(p.Grad)
 	if !vec.Finite(p.F + slope) {
 		return math.NaN()
 	}
@@ -97,20 +112,24 @@ func (it *Item) evaluate(p *cut.Point, unit float64) (share float64) {
 	return p.F / max(min(1, terms), leastTerms*terms)
 }
 
-func unitOf(x []float64) float64 { return min(1, floats.Norm(x, math.Inf(1))) }
-
 // Set is the feasible set in N variables.
 type Set struct {
 	N     int
-	Box   adapter.Box
+	Box   Box
 	Items []Item
+	// Units are those in which the rows are balanced, or nil if that is all ones.
+	// Lengths and tolerances are measured in them.
+	Units []float64
+	// Yield is called during long work, which is cut short once it is false.
+	Yield func() bool
 
-	grad []float64
+	grad, scaled []float64
+	projection   *projection
 }
 
 // New returns the set of the items, whose fields have been checked. It has no box yet.
 func New(n int, items []Item) *Set {
-	s := &Set{N: n, Items: items}
+	s := &Set{N: n, Items: items, Yield: func() bool { return true }}
 	for k := range items {
 		if items[k].norm = vec.Norm(items[k].Values); items[k].Convex != nil && s.grad == nil {
 			s.grad = make([]float64, n)
@@ -119,18 +138,39 @@ func New(n int, items []Item) *Set {
 	return s
 }
 
+// Complete gives the set its box, its units as seen from the start, and the solver that is to project on it.
+func (s *Set) Complete(box Box, start []float64, solver func(*Set) Projector) {
+	s.Box, s.projection = box, &projection{newSolver: solver}
+	if s.Units = s.findUnits(start); s.Units == nil {
+		return
+	}
+	s.scaled = make([]float64, s.N)
+	s.projection.set = s.inUnits()
+	for k := range s.Items {
+		s.Items[k].norm = s.projection.set.Items[k].norm
+	}
+}
+
+// bounds returns those of variable i, which are infinite if there are none.
+func (s *Set) bounds(i int) (lower, upper float64) {
+	if s.Box.Lower == nil {
+		return math.Inf(-1), math.Inf(1)
+	}
+	return s.Box.Lower[i], s.Box.Upper[i]
+}
+
 // Holds reports whether x, which is in the box, is feasible.
 func (s *Set) Holds(x []float64) bool { return len(s.Items) == 0 || s.firstBroken(x) == nil }
 
 func (s *Set) firstBroken(x []float64) *Item {
-	unit := unitOf(x)
+	unit := s.largest(x)
 	for k := range s.Items {
 		it := &s.Items[k]
 		var share float64
 		if it.Convex == nil {
 			_, share = it.breach(x, unit)
 		} else {
-			share = it.evaluate(&cut.Point{X: x, Grad: s.grad}, unit)
+			share = s.evaluate(it, &cut.Point{X: x, Grad: s.grad}, unit)
 		}
 		if !(share <= tolerance) {
 			return it

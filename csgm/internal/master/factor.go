@@ -54,8 +54,8 @@ func (f *factor) backward(v []float64) {
 }
 
 // extend gives M a last column, which it overwrites, with the given diagonal
-// entry. It reports whether the column is independent of the others.
-func (f *factor) extend(column []float64, diagonal float64) (independent bool) {
+// entry. It returns the share of that which is independent of the other columns.
+func (f *factor) extend(column []float64, diagonal float64) (independent float64) {
 	if f.order == len(f.rows) {
 		f.grow()
 	}
@@ -66,7 +66,7 @@ func (f *factor) extend(column []float64, diagonal float64) (independent bool) {
 	pivot, least := diagonal-floats.Dot(column, column), max(tinyPivot*diagonal, math.SmallestNonzeroFloat64)
 	f.rows[f.order][0] = math.Sqrt(max(pivot, least))
 	f.order++
-	return pivot > least
+	return pivot / diagonal
 }
 
 // grow picks sizes that end at most, so that little memory is thrown away.

@@ -29,6 +29,8 @@ const (
 	cutWork = 50
 	// leastLeft is the least share of itself that a downdate leaves the factor.
 	leastLeft = 1e-6
+	// yieldWork is the multiplications between two calls of Yield: under a millisecond.
+	yieldWork = 1 << 20
 )
 
 // Cut is a piece or a half-space. Its owner may change Error at any time, and
@@ -76,7 +78,11 @@ type Problem struct {
 	Square, Error float64
 	// Work counts multiplications, roughly.
 	Work int
+	// Yield, if not nil, is called during long work. Once it is false that work is cut
+	// short, and leaves weights that are valid but not the best.
+	Yield func() bool
 
+	yieldAt int
 	factor  factor
 	sigma2  float64
 	age     int
@@ -172,8 +178,24 @@ func (p *Problem) Refactor() {
 		p.sigma2 = 1
 	}
 	for _, c := range active {
-		p.enter(c)
+		if p.enter(c); !p.goesOn() {
+			p.Active = active
+			p.Begin(active[slices.IndexFunc(active, func(c *Cut) bool { return c.Piece })])
+			return
+		}
 	}
+}
+
+// goesOn calls Yield if enough work has been done since the last time.
+func (p *Problem) goesOn() bool {
+	if p.Yield == nil || p.yieldAt-yieldWork <= p.Work && p.Work < p.yieldAt || len(p.Active) == 1 {
+		return true
+	}
+	if !p.Yield() {
+		return false
+	}
+	p.yieldAt = p.Work + yieldWork
+	return true
 }
 
 // Dilate maps the Image of every cut to a − ρξ(ξ·a), for a unit vector ξ. No two
@@ -201,8 +223,9 @@ func (p *Problem) Dilate(rho float64, axis []float64) {
 	}
 }
 
-// enter adds a cut to the factor, and reports whether it is independent.
-func (p *Problem) enter(c *Cut) bool {
+// enter adds a cut to the factor, and returns the share of its square that is
+// independent of the others.
+func (p *Problem) enter(c *Cut) float64 {
 	p.direction = vec.Sized(p.direction, len(p.Active))
 	column := p.direction
 	if c.Image != nil {

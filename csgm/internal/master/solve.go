@@ -15,6 +15,9 @@ const (
 	pieceSlack = 0.01
 	// For every so many active cuts, one more may enter in a round.
 	batchShare = 8
+	// A half-space with less than this share of its square outside the span of the
+	// active cuts enters only as the first of a round.
+	twinShare = 1e-8
 	// maxEntries of one cut into one solution end the cycling that rounding can cause.
 	maxEntries = 4
 	// A half-space is met to this share of the step, or to the rounding in the sum.
@@ -54,6 +57,9 @@ func (p *Problem) Start(t float64) {
 func (p *Problem) Improve(t float64) bool {
 	p.descend(t)
 	p.price()
+	if !p.goesOn() {
+		return false
+	}
 	if p.admit(t) {
 		return true
 	}
@@ -123,8 +129,15 @@ func (p *Problem) admit(t float64) bool {
 		return cmp.Compare(b.urge, a.urge)
 	})
 	room := min(len(p.waiting), 1+len(p.Active)/batchShare, p.factor.most-len(p.Active))
-	for _, c := range p.waiting[:room] {
-		if c.entries++; !p.enter(c) {
+	for k, c := range p.waiting[:room] {
+		independent := p.enter(c)
+		if k > 0 && !c.Piece && independent < twinShare {
+			// It may only repeat one that has just entered. If not, it will be violated still.
+			p.Active, c.active = p.Active[:len(p.Active)-1], false
+			p.factor.order--
+			continue
+		}
+		if c.entries++; !(independent > tinyPivot) {
 			break
 		}
 	}
