@@ -10,10 +10,6 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// runaway is how far the best point must have gone for an overflow to be blamed on
-// the function rather than on the rule.
-const runaway = 1e100
-
 func startError(p *cut.Point) error {
 	if !vec.Finite(p.F) {
 		return optimize.ErrFunc(p.F)
@@ -29,7 +25,7 @@ func startError(p *cut.Point) error {
 }
 
 func (r *run) overflowError(y *cut.Point) error {
-	if i := vec.Wildest(r.best.X); math.Abs(r.best.X[i]) > runaway && r.best.F < r.origin.F {
+	if i := vec.Wildest(r.best.X); math.Abs(r.best.X[i]) > cut.Runaway && r.best.F < r.origin.F {
 		return fmt.Errorf("%w: f = %.3g at x[%d] = %.3g", ErrUnbounded, r.best.F, i, r.best.X[i])
 	}
 	i := vec.Wildest(y.X)
@@ -37,7 +33,7 @@ func (r *run) overflowError(y *cut.Point) error {
 }
 
 func (r *run) oracleError(y *cut.Point, calls int) error {
-	if r.best.F < -runaway && r.best.F < r.origin.F {
+	if r.best.F < -cut.Runaway && r.best.F < r.origin.F {
 		return fmt.Errorf("%w: f = %.3g before the oracle overflowed", ErrUnbounded, r.best.F)
 	}
 	last := fmt.Sprintf("f = %v", y.F)

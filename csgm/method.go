@@ -8,8 +8,10 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
-	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/dense"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/memory"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/published"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/stopping"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -74,8 +76,8 @@ type Method struct {
 	// called, to 1e-9 of the size of their terms. A start outside is projected.
 	Constraints []Constraint
 
-	last  prover  // The rule of the last run,
-	owner *Method // and who made it, so that a copy does not take over its state.
+	last  adapter.Rule // The rule of the last run,
+	owner *Method      // and who made it, so that a copy does not take over its state.
 }
 
 // Reuse is what a run takes over from the last. One in another number of variables
@@ -135,8 +137,7 @@ func (m Metric) String() string {
 // Run implements optimize.Method.
 func (m *Method) Run(operation chan<- optimize.Task, result <-chan optimize.Task, tasks []optimize.Task) {
 	rule := m.rule(len(tasks[0].X))
-	m.last, _ = rule.(prover)
-	m.owner = m
+	m.last, m.owner = rule, m
 	m.Drive(rule, operation, result, tasks)
 }
 
@@ -146,18 +147,15 @@ func (m *Method) rule(n int) adapter.Rule {
 		return refusal{err: err}
 	}
 	if m.Sequences != nil {
-		return &search{published: &published{Sequences: m.Sequences.withDefaults(), m: 1}}
+		return published.New(published.Sequences(m.Sequences.withDefaults()))
 	}
-	slim := m.Metric == Diagonal || m.Metric == Auto && n > autoDenseLimit
 	set, err := feasibleSet(m.Constraints, n)
-	if err == nil && slim && !set.Few() {
-		err = badField("Constraints has %d rows or convex constraints, must have at most %d rows and no Convex with the diagonal metric, which Auto is above n = %d; set Metric to Dense, or add them to f as penalties",
-			len(set.Items), feasible.FewRows, autoDenseLimit)
-	}
 	if err != nil {
 		return refusal{err: err}
 	}
-	solver := bundle.New(set, bundle.Settings{Diagonal: slim, Tolerance: m.Tolerance, OracleError: m.OracleError, Store: m.Store, Reuse: bundle.Reuse(m.Reuse)})
+	solver := bundle.New(set, bundle.Settings{
+		Tolerance: stopping.Tolerance{Relative: m.Tolerance, OracleError: m.OracleError}, Reuse: bundle.Reuse(m.Reuse), Parts: m.parts,
+	})
 	if last, ok := m.last.(*bundle.Solver); ok && m.owner == m {
 		solver.Inherit(last)
 	}
@@ -181,9 +179,9 @@ func (m *Method) check(n int) error {
 	case m.Metric == Dense && n > denseLimit:
 		return badField("Metric = Dense needs %.0f GiB of memory for n = %d, and takes n ≤ %d; use Auto or Diagonal",
 			8*float64(n)*float64(n)/(1<<30), n, denseLimit)
-	case m.Metric == Dense && n > autoDenseLimit && bundle.DenseBytes(n) > memory.Available():
+	case m.Metric == Dense && n > autoDenseLimit && dense.Bytes(n) > memory.Available():
 		return badField("Metric = Dense needs %.1f GiB of memory for n = %d, and %.1f GiB is available; use Auto or Diagonal",
-			bundle.DenseBytes(n)/(1<<30), n, memory.Available()/(1<<30))
+			dense.Bytes(n)/(1<<30), n, memory.Available()/(1<<30))
 	}
 	return nil
 }

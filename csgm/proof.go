@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/published"
 )
 
 // Proof is what a run has shown about its result: if f is convex, no feasible
@@ -40,14 +41,16 @@ type Proof struct {
 	Contradiction float64
 }
 
-type prover interface{ Proof() bundle.Proof }
-
 // Proof returns the proof of the last run, however it ended. After a run that did
 // not converge, the first call searches the cuts for the best proof there is,
 // which can take as long as the run did. The published method proves nothing.
 func (m *Method) Proof() Proof {
-	if m.last == nil {
-		return Proof{F: math.Inf(1), Gap: math.Inf(1)}
+	switch rule := m.last.(type) {
+	case *bundle.Solver:
+		p := rule.Proof()
+		return Proof{F: p.F, Gap: p.Gap, Radius: p.Radius, Calls: p.Calls, Weights: p.Weights, Multipliers: p.Multipliers, Contradiction: p.Contradiction}
+	case *published.Rule:
+		return Proof{F: rule.Result(), Gap: math.Inf(1)}
 	}
-	return Proof(m.last.Proof())
+	return Proof{F: math.Inf(1), Gap: math.Inf(1)}
 }

@@ -7,6 +7,13 @@ import "math"
 // Epsilon is the spacing of float64 values at 1.
 const Epsilon = 0x1p-52
 
+// Runaway is the norm beyond which a falling value shows a function to be unbounded.
+const Runaway = 1e100
+
+// ErrorOf returns the error of a cut that passes this far below f(x). One above is as
+// wrong as one below, once twice the oracle's declared error is taken off.
+func ErrorOf(gap, oracleError float64) float64 { return max(0, gap, -gap-2*oracleError) }
+
 // Point is an answer of the oracle, and the cut that it makes.
 type Point struct {
 	X    []float64

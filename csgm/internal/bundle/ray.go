@@ -7,6 +7,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
@@ -25,9 +26,12 @@ type ray struct {
 	leap float64
 }
 
+// aim points the ray along a step.
+func (r *ray) aim(from, to []float64) { r.step = floats.SubTo(vec.Sized(r.step, len(to)), to, from) }
+
 // next sets y further along the step that led to x, and reports whether it is feasible.
 func (r *ray) next(y []float64, x cut.Point, set *feasible.Set) bool {
-	r.leap = min(max(r.leap*r.leap, firstLeap), 10*runaway/floats.Norm(r.step, 2))
+	r.leap = min(max(r.leap*r.leap, firstLeap), 10*cut.Runaway/floats.Norm(r.step, 2))
 	try := func() bool {
 		set.Box.Clip(floats.AddScaledTo(y, x.X, r.leap, r.step))
 		return set.Holds(y)
@@ -43,4 +47,22 @@ func (r *ray) next(y []float64, x cut.Point, set *feasible.Set) bool {
 		}
 	}
 	return try() && floats.Dot(r.step, x.Grad) < 0
+}
+
+// leap plans a call along the ray if one is due, and reports whether it has.
+func (s *Solver) leap() bool {
+	switch st := &s.step; {
+	case st.purpose == followRay && st.fraction == 1 && st.gain > st.promise/2:
+		s.stride.t *= s.ray.leap
+	case st.purpose == descend && s.stride.streak >= rayStreak:
+		s.ray.leap = 0
+	default:
+		return false
+	}
+	if !s.ray.next(s.next.ownTrial(s.set.N), s.x, s.set) {
+		return false
+	}
+	s.next.purpose, s.next.Outside = followRay, false
+	s.next.Promise = s.ray.leap * min(s.step.gain, -floats.Dot(s.ray.step, s.x.Grad))
+	return true
 }

@@ -1,89 +1,127 @@
+// Package bundle is the loop of the self-tuning method: a proximal bundle method that
+// stops on a proof. docs/method.md describes it, and [Solver.Tell] is its heart.
+//
+// It knows the function only through a model.Model, and never asks which one it has.
 package bundle
 
 import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/stopping"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// Settings are the fields of csgm.Method, already checked.
+var (
+	_ adapter.Rule     = (*Solver)(nil)
+	_ adapter.Confiner = (*Solver)(nil)
+	_ adapter.Prover   = (*Solver)(nil)
+)
+
+// Settings are what a run is asked for, and its parts.
 type Settings struct {
-	Diagonal               bool
-	Tolerance, OracleError float64
-	Store                  int
-	Reuse                  Reuse
+	Tolerance stopping.Tolerance
+	Reuse     Reuse
+	// Parts returns the model, and a maker of projectors, once the set has its box.
+	Parts func(*feasible.Set) (model.Model, feasible.NewProjector, error)
 }
 
 // Solver is the method as an adapter.Rule. It serves one run.
 //
-// It moves to every trial that lowers the value, so its iterate is always the
-// best point that it was told of.
+// It moves to every trial that lowers the value, so its iterate is always the best
+// point that it was told of.
 type Solver struct {
 	settings Settings
 	set      *feasible.Set
-	legacy   legacy
+	state    *adapter.State
+	model    model.Model
+	habits   model.Habits
+	units    []float64 // Those in which the metric last began.
+	warm     warmStart
 
-	state *adapter.State
-	x     cut.Point
-	call  int // The one that was made at x.
+	x    cut.Point
+	call int // The one that was made at x, counted on through the runs that are joined.
 
-	store  *store
-	model  model
-	plan   plan
+	step   step // The last call,
+	next   next // and the one to come.
 	stride stride
-	goal   goal
-	watch  watch
-	prover prover
 	ray    ray
 
-	step    step
-	purpose purpose // Of the next call.
-	farT    float64 // The t of the last check far away.
-	ending  ending
+	survey   stopping.Survey
+	stage    stopping.Stage
+	settled  bool
+	goal     stopping.Goal
+	progress stopping.Progress
+	judge    stopping.Judge
+	ending   ending
 }
 
 // New returns a solver over the set.
 func New(set *feasible.Set, settings Settings) *Solver {
-	s := &Solver{settings: settings, set: set, store: newStore(set.N, settings)}
-	s.goal = goal{tolerance: settings.Tolerance, oracleError: settings.OracleError}
-	s.plan = plan{store: s.store, set: set}
-	s.prover = prover{plan: &s.plan, budget: math.MaxInt, scales: scales{set: set}}
-	return s
+	return &Solver{settings: settings, set: set, judge: stopping.NewJudge(set)}
 }
 
-// Tell implements adapter.Rule. It is the main loop.
-func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
-	st := &s.step
-	*st = step{
-		trial: cut.Point(trial.Point), fraction: trial.Fraction,
-		promise: trial.Fraction * s.plan.promise, slope: trial.Fraction * s.plan.gain, gain: s.x.F - trial.F,
+// Init implements adapter.Rule.
+func (*Solver) Init(int) error { return nil }
+
+// OracleError implements adapter.Prover.
+func (s *Solver) OracleError() float64 { return s.settings.Tolerance.OracleError }
+
+// Confine implements adapter.Confiner. The first call also picks the parts.
+func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err error) {
+	if s.state == nil {
+		s.state = state
+		s.set.Complete(state.Box, x, state.Yield)
+		if s.model, s.set.NewProjector, err = s.settings.Parts(s.set); err != nil {
+			return false, err
+		}
+		s.habits, s.units = s.model.Habits(), s.set.Units
+		if s.warm.kind != s.habits.Kind {
+			s.warm = warmStart{}
+		}
 	}
-	if st.overflows(s.goal.aim) {
+	return s.set.Project(x)
+}
+
+// Start implements adapter.Rule.
+func (s *Solver) Start(state *adapter.State) {
+	s.x, s.call = cut.Point(state.Current), s.lastCall()
+	s.survey = stopping.Survey{
+		First: s.x.F, Highest: s.x.F, F: s.x.F,
+		FirstSlope: vec.Norm(s.x.Grad), Terms: s.x.Magnitude(), Norm: s.set.Size(s.x.X),
+	}
+	s.updateGoal()
+	s.judge.See(s.x.Grad, 0)
+	s.progress = stopping.NewProgress(s.habits, s.settings.Tolerance, s.x.F)
+	s.warmUp()
+	s.plan()
+}
+
+// Tell implements adapter.Rule. It is the loop: learn, move, judge, and plan the next call.
+func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
+	s.step = step{
+		trial: cut.Point(trial.Point), purpose: s.next.purpose, fraction: trial.Fraction,
+		promise: trial.Fraction * s.next.Promise, slope: trial.Fraction * s.next.Gain, gain: s.x.F - trial.F,
+	}
+	if s.step.swamps(s.goal.Aim) {
 		s.stride.backOff()
 	} else {
-		if s.store.makeRoom(s.model, s.plan.master) {
-			outcome.Restart = adapter.NormRestart
-		}
-		if s.measure(st); s.purpose == descend {
-			s.store.rest()
-			s.noteShape(st)
-			s.model.learn(st, &s.stride, s.goal.aim)
-		}
-		outcome.Kind = s.move(st)
+		s.learn()
+		outcome.Kind = s.move()
 	}
-	if st.norm > runaway && st.gain > 0 && s.x.F < s.goal.first-math.Abs(s.goal.first) {
-		i := vec.Wildest(s.x.X)
-		outcome.Err = fmt.Errorf("%w: f = %.3g at x[%d] = %.3g", adapter.ErrUnbounded, s.x.F, i, s.x.X[i])
+	if s.step.Merged {
+		outcome.Restart = adapter.NormRestart
+	}
+	if outcome.Err = s.unbounded(); outcome.Err != nil {
 		return outcome
 	}
-	switch s.decide(st) {
+	switch s.decide() {
 	case proved:
 		outcome.Stop = optimize.MethodConverge
 	case stalled:
@@ -95,86 +133,56 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 	return outcome
 }
 
-// step is what one call of the oracle showed.
-type step struct {
-	trial    cut.Point
-	fraction float64 // As in adapter.Trial.
-	promise  float64 // The decrease that the cuts predicted,
-	slope    float64 // the part of that which the aggregate slope made up,
-	gain     float64 // and the decrease that came.
-
-	piece        *piece  // The new cut.
-	err          float64 // How far below f(x) it passes.
-	clash        float64 // Its worst disagreement with the others, noise aside.
-	terms        float64 // As in cut.Point.Magnitude.
-	norm, length float64 // Of the trial, and of the way there.
-}
-
-func (st *step) descends() bool { return st.gain > descentShare*st.promise }
-
-// ties reports whether the trial only found another piece of a maximum that is
-// tight at x. Such steps are not too long, and get somewhere though f stays level.
-func (st *step) ties() bool {
-	return st.piece != nil && st.gain >= 0 && !st.descends() && math.Abs(st.err) < tieShare*st.promise
-}
-
-// overflows reports whether the value is so far above the others that its cut
-// would swamp the arithmetic.
-func (st *step) overflows(aim float64) bool { return !(-st.gain < 1e30*(st.promise+aim)) }
-
-// measure stores the new cut, and compares it with the others.
-func (s *Solver) measure(st *step) {
-	st.piece = s.store.add(st.trial, s.legacy.calls+s.state.Calls)
-	st.norm, st.length = s.model.admit(st.piece, s.x, st.trial)
-	st.terms = st.piece.terms
-	s.prover.see(st.trial.Grad, s.state.Calls)
-	s.goal.highest = max(s.goal.highest, st.trial.F)
-	st.clash = s.store.compare(s.x, st)
-	st.err = st.piece.gap
+// learn gives the new cut to the model, and adapts t.
+func (s *Solver) learn() {
+	st, planned := &s.step, s.step.purpose == descend
+	if planned {
+		s.noteShape()
+	}
+	st.Lesson = s.model.Learn(s.x, model.Step{
+		Trial: st.trial, Call: s.lastCall(), Planned: planned, T: s.stride.t, Promise: st.promise, Aim: s.goal.Aim,
+	})
+	st.learned = true
+	s.judge.See(st.trial.Grad, s.state.Calls)
+	s.survey.Highest, s.survey.Noise = max(s.survey.Highest, st.trial.F), st.Noise
+	if planned {
+		s.stride.adapt(&s.habits.Rates, st, s.goal.Aim)
+	}
 }
 
 // move makes the trial the iterate if it is lower.
-func (s *Solver) move(st *step) adapter.Kind {
+func (s *Solver) move() adapter.Kind {
+	st := &s.step
 	if !(st.gain > 0) {
-		s.store.setErrors(s.x)
 		return adapter.Null
 	}
-	if s.purpose != descend {
-		s.prover.best.Move(s.x, st.trial)
+	if st.purpose != descend {
+		s.judge.Latest.Move(s.x, st.trial)
 	}
 	if s.stride.streak >= rayStreak {
-		s.ray.step = floats.SubTo(vec.Sized(s.ray.step, s.set.N), st.trial.X, s.x.X)
+		s.ray.aim(s.x.X, st.trial.X)
 	}
-	if s.moveTo(st); st.descends() {
+	s.x, s.call = st.trial, s.lastCall()
+	s.survey.F, s.survey.Terms, s.survey.Norm = s.x.F, st.Terms, st.Norm
+	if s.set.Units != nil {
+		s.survey.Norm = s.set.Size(s.x.X)
+	}
+	if st.descends() {
 		return adapter.Descent
 	}
 	return adapter.NonDescent
 }
 
-func (s *Solver) moveTo(st *step) {
-	s.store.move(st)
-	s.model.moved()
-	s.x, s.call = st.trial, s.legacy.calls+s.state.Calls
-	s.goal.terms, s.goal.norm = st.terms, st.norm
-	if s.set.Units != nil {
-		s.goal.norm = s.set.Size(s.x.X)
+// unbounded returns an error once f has fallen all the way to a point that has run away.
+func (s *Solver) unbounded() error {
+	first := s.survey.First
+	if !(s.step.gain > 0 && s.step.Norm > cut.Runaway && s.x.F < first-math.Abs(first)) {
+		return nil
 	}
-	s.store.setErrors(s.x)
+	i := vec.Wildest(s.x.X)
+	return fmt.Errorf("%w: f = %.3g at x[%d] = %.3g", adapter.ErrUnbounded, s.x.F, i, s.x.X[i])
 }
 
-// Propose implements adapter.Rule. Rounding in the metric can leave a trial just
-// outside a constraint, and the objective must not see that.
-func (s *Solver) Propose(y []float64) {
-	if s.plan.wild { // A call at x does no harm, and a cycle restart follows it.
-		copy(s.plan.y, s.x.X)
-	}
-	if copy(y, s.plan.y); !s.plan.fence.Breached && s.purpose != checkMidway {
-		return
-	}
-	if _, err := s.set.Project(y); err != nil {
-		s.set.Retreat(y, s.x.X)
-	}
-	if lost, _ := (cut.Point{X: s.plan.y, Grad: s.x.Grad}).Rise(y); lost > s.plan.promise/2 && s.purpose == descend {
-		s.plan.troubles++
-	}
-}
+func (s *Solver) lastCall() int { return s.warm.calls + s.state.Calls }
+
+func (s *Solver) updateGoal() { s.goal = s.settings.Tolerance.Goal(s.survey, s.settled, s.stage) }

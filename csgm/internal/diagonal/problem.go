@@ -1,4 +1,4 @@
-// Package diagonal solves the master problem of a few cuts in O(n) memory, in a
+// Package diagonal is the model that keeps a few cuts in O(n) memory, in a
 // metric H that is diagonal or, for neighbouring variables, multilevel.
 //
 // The master problem sees the cuts through a Cholesky factor of their products in
@@ -68,8 +68,8 @@ type Problem struct {
 	passes
 }
 
-// New returns a problem in n variables for at most so many rows.
-func New(n, rows int, box adapter.Box, metric *Metric) *Problem {
+// newProblem returns a problem in n variables for at most so many rows.
+func newProblem(n, rows int, box adapter.Box, metric *Metric) *Problem {
 	p := &Problem{Master: master.New(rows), Metric: metric, Y: make([]float64, n), box: box, products: square(rows), give: 1 / float64(n)}
 	p.prepare(n, rows)
 	return p

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
@@ -60,12 +61,12 @@ func (s *Set) refute(terms []Term, x []float64) error {
 	c := combination{set: s, normal: make([]float64, s.N), sizes: make([]float64, s.N)}
 	most := 0.0
 	for _, t := range terms {
-		most = max(most, math.Abs(t.Weight)*t.Row.norm)
+		most = max(most, math.Abs(t.Weight)*t.Row.Norm)
 	}
 	// Solvers leave specks of weight on rows that have no part in the conflict.
 	for _, speck := range [...]float64{nearlyCancelled, nearlyCancelled * nearlyCancelled, 0} {
 		c.terms = slices.DeleteFunc(slices.Clone(terms), func(t Term) bool {
-			return !(math.Abs(t.Weight)*t.Row.norm > speck*most) || math.IsInf(t.limit(), 0)
+			return !(math.Abs(t.Weight)*t.Row.Norm > speck*most) || math.IsInf(t.limit(), 0)
 		})
 		for range sharpenings {
 			c.sum()
@@ -95,7 +96,7 @@ func (c *combination) sum() {
 
 // bound returns where in the box variable i makes the combined row least.
 func (c *combination) bound(i int) float64 {
-	switch lower, upper := c.set.bounds(i); {
+	switch lower, upper := c.set.Bounds(i); {
 	case math.Abs(c.normal[i]) <= cancelled*c.sizes[i]:
 		return 0
 	case c.normal[i] > 0:
@@ -129,7 +130,7 @@ func (c *combination) misses(x []float64) bool {
 	if x == nil {
 		return miss > cancelled*size
 	}
-	return miss > tolerance*(size+cut.Point{X: x, Grad: c.sizes}.Magnitude())
+	return miss > Tolerance*(size+cut.Point{X: x, Grad: c.sizes}.Magnitude())
 }
 
 // sharpen changes the weights, by the least shares of themselves, so that the
@@ -212,4 +213,12 @@ func (c *combination) conflict() error {
 		names = append(names[:maxNamed], fmt.Sprintf("and %d more", len(names)-maxNamed))
 	}
 	return fmt.Errorf("%w: these conflict: %s", ErrInfeasible, strings.Join(names, ", "))
+}
+
+// CutAt returns the row that a convex constraint implies by its answer p.
+func (it *Item) CutAt(p cut.Point) *Item {
+	return &Item{
+		Values: p.Grad, Lower: math.Inf(-1), Upper: floats.Dot(p.Grad, p.X) - p.F + Rounding*p.Magnitude(),
+		Constraint: it.Constraint, Row: it.Row, Norm: vec.Norm(p.Grad),
+	}
 }

@@ -1,5 +1,6 @@
 // Package feasible is the set of points that meet the bounds and the constraints.
-// It gives a master problem the half-spaces that a trial breaks, and projects.
+// It says whether a point is in it, projects with a solver that it is given, and
+// checks a proof that the set is empty.
 package feasible
 
 import (
@@ -25,11 +26,11 @@ type Box = adapter.Box
 
 // These are shares of the size of a constraint's terms.
 const (
-	// tolerance is by how much a feasible point may break it. Callers are promised
+	// Tolerance is by how much a feasible point may break it. Callers are promised
 	// 1e-9, which leaves room for their own rounding.
-	tolerance = 2e-10
-	// rounding is by how much a point may break a row and not be moved.
-	rounding = 1e-13
+	Tolerance = 2e-10
+	// Rounding is by how much a point may break a row and not be moved.
+	Rounding = 1e-13
 	// leastTerms stands in for terms that all vanish, as those of x₁ ≤ x₂ do at 0.
 	// It is relative to the normal and to the largest variable, up to 1.
 	leastTerms = 1e-4
@@ -46,7 +47,8 @@ type Item struct {
 	// Constraint is its place in the caller's list, and Row its place in a matrix, or −1.
 	Constraint, Row int
 
-	norm float64
+	// Norm is that of a, in the units.
+	Norm float64
 }
 
 func (it *Item) String() string {
@@ -82,28 +84,30 @@ func (it *Item) Column(k int) int {
 	return it.Columns[k]
 }
 
-// breach returns by how much x breaks the row, positive above and negative below,
+// Breach returns by how much x breaks the row, positive above and negative below,
 // and that as a share of its terms. unit is the largest variable, up to 1.
-func (it *Item) breach(x []float64, unit float64) (by, share float64) {
+func (it *Item) Breach(x []float64, unit float64) (by, share float64) {
 	at := it.Dot(x)
 	limit := min(max(at, it.Lower), it.Upper)
-	if by = at - limit; by == 0 {
+	by = at - limit
+	if by == 0 {
 		return 0, 0
 	}
-	terms := math.Abs(limit) + leastTerms*unit*it.norm
+	terms := math.Abs(limit) + leastTerms*unit*it.Norm
 	for k, v := range it.Values {
 		terms += math.Abs(v * x[it.Column(k)])
 	}
 	return by, math.Abs(by) / terms
 }
 
-// evaluate calls the convex constraint at p.X, and returns by what share of its
+// Evaluate calls the convex constraint at p.X, and returns by what share of its
 // terms that breaks it: NaN if the answer is of no use.
-func (s *Set) evaluate(it *Item, p *cut.Point, unit float64) (share float64) {
-	if p.F = it.Convex(p.Grad, p.X); p.F <= 0 {
+func (s *Set) Evaluate(it *Item, p *cut.Point, unit float64) (share float64) {
+	p.F = it.Convex(p.Grad, p.X)
+	if p.F <= 0 {
 		return 0
 	}
-	slope := s.steepness(p.Grad)
+	slope := s.Steepness(p.Grad)
 	if !vec.Finite(p.F + slope) {
 		return math.NaN()
 	}
@@ -122,57 +126,69 @@ type Set struct {
 	Units []float64
 	// Yield is called during long work, which is cut short once it is false.
 	Yield func() bool
+	// NewProjector makes the solver for Project, when that first needs one.
+	NewProjector NewProjector
 
 	grad, scaled []float64
-	projection   *projection
+	projection   projection
 }
 
 // New returns the set of the items, whose fields have been checked. It has no box yet.
 func New(n int, items []Item) *Set {
 	s := &Set{N: n, Items: items, Yield: func() bool { return true }}
 	for k := range items {
-		if items[k].norm = vec.Norm(items[k].Values); items[k].Convex != nil && s.grad == nil {
+		items[k].Norm = vec.Norm(items[k].Values)
+		if items[k].Convex != nil && s.grad == nil {
 			s.grad = make([]float64, n)
 		}
 	}
 	return s
 }
 
-// Complete gives the set its box, its units as seen from the start, and the solver that is to project on it.
-func (s *Set) Complete(box Box, start []float64, solver func(*Set) Projector) {
-	s.Box, s.projection = box, &projection{newSolver: solver}
-	if s.Units = s.findUnits(start); s.Units == nil {
+// Complete gives the set its box, its units as seen from the start, and its Yield.
+func (s *Set) Complete(box Box, start []float64, yield func() bool) {
+	s.Box, s.Yield = box, yield
+	s.Units = s.findUnits(start)
+	if s.Units == nil {
 		return
 	}
 	s.scaled = make([]float64, s.N)
 	s.projection.set = s.inUnits()
 	for k := range s.Items {
-		s.Items[k].norm = s.projection.set.Items[k].norm
+		s.Items[k].Norm = s.projection.set.Items[k].Norm
 	}
 }
 
-// bounds returns those of variable i, which are infinite if there are none.
-func (s *Set) bounds(i int) (lower, upper float64) {
+// Bounds returns those of variable i, which are infinite if there are none.
+func (s *Set) Bounds(i int) (lower, upper float64) {
 	if s.Box.Lower == nil {
 		return math.Inf(-1), math.Inf(1)
 	}
 	return s.Box.Lower[i], s.Box.Upper[i]
 }
 
+// Ball returns the part of the box within a radius of x.
+func (s *Set) Ball(x []float64, radius float64) cut.Region {
+	return cut.Region{Centre: x, Radius: radius, Lower: s.Box.Lower, Upper: s.Box.Upper}
+}
+
+// Curved reports whether any item is a convex constraint.
+func (s *Set) Curved() bool { return s.grad != nil }
+
 // Holds reports whether x, which is in the box, is feasible.
 func (s *Set) Holds(x []float64) bool { return len(s.Items) == 0 || s.firstBroken(x) == nil }
 
 func (s *Set) firstBroken(x []float64) *Item {
-	unit := s.largest(x)
+	unit := s.Largest(x)
 	for k := range s.Items {
 		it := &s.Items[k]
 		var share float64
 		if it.Convex == nil {
-			_, share = it.breach(x, unit)
+			_, share = it.Breach(x, unit)
 		} else {
-			share = s.evaluate(it, &cut.Point{X: x, Grad: s.grad}, unit)
+			share = s.Evaluate(it, &cut.Point{X: x, Grad: s.grad}, unit)
 		}
-		if !(share <= tolerance) {
+		if !(share <= Tolerance) {
 			return it
 		}
 	}
@@ -183,7 +199,8 @@ func (s *Set) firstBroken(x []float64) *Item {
 func (s *Set) Retreat(y, x []float64) {
 	for range 60 {
 		floats.Add(y, x)
-		if floats.Scale(0.5, y); s.Holds(y) {
+		floats.Scale(0.5, y)
+		if s.Holds(y) {
 			return
 		}
 	}

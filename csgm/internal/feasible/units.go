@@ -90,7 +90,7 @@ func (s *Set) probe(convex adapter.Oracle, x []float64) logRow {
 	value := convex(s.grad, y)
 	slopes, change := slices.Clone(s.grad), max(1, math.Abs(value))
 	for i := 0; i < s.N && vec.Finite(value) && s.Yield(); i++ {
-		lower, upper := s.bounds(i)
+		lower, upper := s.Bounds(i)
 		exceeds := func(log float64) bool {
 			if y[i] = x[i] + math.Exp2(log); y[i] > upper {
 				y[i] = x[i] - math.Exp2(log)
@@ -256,16 +256,16 @@ func (s *Set) Size(x []float64) float64 {
 	return vec.Norm(floats.DivTo(s.scaled, x, s.Units))
 }
 
-// steepness returns the norm of a slope, in the units.
-func (s *Set) steepness(slope []float64) float64 {
+// Steepness returns the norm of a slope, in the units.
+func (s *Set) Steepness(slope []float64) float64 {
 	if s.Units == nil {
 		return vec.Norm(slope)
 	}
 	return vec.Norm(floats.MulTo(s.scaled, slope, s.Units))
 }
 
-// largest returns the largest variable in its unit, up to 1.
-func (s *Set) largest(x []float64) float64 {
+// Largest returns the largest variable in its unit, up to 1.
+func (s *Set) Largest(x []float64) float64 {
 	if s.Units != nil {
 		x = floats.DivTo(s.scaled, x, s.Units)
 	}

@@ -126,7 +126,7 @@ func (p *Problem) Load(cuts []Cut) {
 
 // Remove takes a cut away. If it has weight, that must be given to another.
 func (p *Problem) Remove(c *Cut) {
-	p.Withdraw(c)
+	p.withdraw(c)
 	k := slices.Index(p.Cuts, c)
 	p.Cuts = slices.Delete(p.Cuts, k, k+1)
 }
@@ -151,18 +151,12 @@ func (p *Problem) withdrawAll() {
 	p.Active, p.factor.order = p.Active[:0], 0
 }
 
-// Withdraw takes a cut's weight away, so that its slope may change.
-func (p *Problem) Withdraw(c *Cut) {
+// withdraw takes a cut's weight away, so that its slope may change.
+func (p *Problem) withdraw(c *Cut) {
 	if c.active {
 		p.residual, p.ones = vec.Sized(p.residual, len(p.Active)), vec.Sized(p.ones, len(p.Active))
 		p.leave(slices.Index(p.Active, c))
 	}
-}
-
-// Restore gives a weight to a cut that has none.
-func (p *Problem) Restore(c *Cut, weight float64) {
-	p.enter(c)
-	c.Weight = weight
 }
 
 // Refactor computes the factor afresh, as it must be after active slopes change.
@@ -310,4 +304,15 @@ func (p *Problem) Turn(dst []float64, c *Cut) {
 	}
 	p.rows, p.shares = rows, factors
 	kernel.Combine(dst, rows, factors)
+}
+
+// Merge moves the cut a by a share towards b, and gives it both their weights.
+func (p *Problem) Merge(a, b *Cut, share float64) {
+	weight := a.Weight + b.Weight
+	p.withdraw(b)
+	p.withdraw(a)
+	vec.Mix(a.Image, share, b.Image)
+	a.Error = (1-share)*a.Error + share*b.Error
+	p.enter(a)
+	a.Weight = weight
 }

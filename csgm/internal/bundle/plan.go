@@ -1,0 +1,118 @@
+package bundle
+
+import (
+	"math"
+
+	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+const (
+	// A promise below the aim makes t this much longer, at most maxStretches times.
+	stretchFactor, maxStretches = 4, 12
+	// After this many, the proof may be hidden by the metric, and is sought without it.
+	searchStretch = 3
+	// A step whose promise owes less than this share of the aim to the slope, and
+	// the rest to errors, may have been cut short by t.
+	slopeShare = 0.01
+	// maxFaults is how often rounding may spoil a step before the run begins again.
+	maxFaults = 10
+)
+
+// next is the call to come.
+type next struct {
+	model.Plan
+	purpose purpose
+	t       float64   // That of a check far away.
+	faults  int       // Since the run last began.
+	own     []float64 // For a trial that is not the model's.
+}
+
+// usable reports whether the trial is worth a call.
+func (n *next) usable() bool {
+	return !n.Overflowed && !math.IsNaN(n.Promise) && n.faults <= maxFaults
+}
+
+// ownTrial returns a trial for the caller to fill in.
+func (n *next) ownTrial(length int) []float64 {
+	n.own = vec.Sized(n.own, length)
+	n.Trial = n.own
+	return n.own
+}
+
+// ask has the model plan a step for t.
+func (s *Solver) ask(t float64) {
+	s.next.Plan = s.model.Plan(s.x, t, s.goal.Aim)
+	s.next.faults += s.next.Faults
+}
+
+// plan finds the next step. A promise below the aim is either a proof or a sign that t
+// is too short, so it lengthens t until one of the two shows. It reports whether it has
+// left the judge a certificate.
+func (s *Solver) plan() (certified bool) {
+	s.ask(s.stride.t)
+	for k := 0; s.next.Promise <= s.goal.Aim && s.next.usable(); k++ {
+		s.model.Certify(&s.judge.Latest, s.x)
+		if s.holds(s.goal.Aim) || s.worthACall() {
+			return true
+		}
+		if k == searchStretch && s.searchWithoutMetric() {
+			return true
+		}
+		if k == maxStretches { // No t helps, so the aggregate is lost in rounding.
+			s.model.Loosen()
+			s.next.faults++
+			s.progress.SearchSoon()
+			s.stride.t /= stretchFactor * stretchFactor
+			s.ask(s.stride.t)
+			return true
+		}
+		s.stride.t *= stretchFactor
+		s.ask(s.stride.t)
+		certified = true
+	}
+	return certified
+}
+
+// worthACall reports whether a step with a small promise is long enough to bring a cut
+// that the proof lacks.
+func (s *Solver) worthACall() bool {
+	overshot := s.habits.Gradual && s.step.Error > farPromise*s.goal.Aim
+	return overshot || min(s.next.Gain, s.next.Promise) > slopeShare*s.goal.Aim
+}
+
+// searchWithoutMetric reports whether a search has found a proof, or has shown the metric
+// to be in the wrong units. The plan is then not usable.
+func (s *Solver) searchWithoutMetric() bool {
+	s.search(s.goal.Aim, false)
+	if s.holds(s.goal.Aim) {
+		return true
+	}
+	if s.judge.Units(s.x.X, s.goal, s.units) == nil {
+		return false
+	}
+	s.next.faults += maxFaults + 1
+	return true
+}
+
+// Propose implements adapter.Rule. Rounding in the metric can leave a trial just
+// outside a constraint, and the objective must not see that.
+func (s *Solver) Propose(y []float64) {
+	n := &s.next
+	if n.Overflowed { // A call at x does no harm, and a cycle restart follows it.
+		copy(y, s.x.X)
+		return
+	}
+	copy(y, n.Trial)
+	if !n.Outside {
+		return
+	}
+	if _, err := s.set.Project(y); err != nil {
+		s.set.Retreat(y, s.x.X)
+	}
+	lost, _ := cut.Point{X: n.Trial, Grad: s.x.Grad}.Rise(y)
+	if n.purpose == descend && lost > n.Promise/2 {
+		n.faults++
+	}
+}

@@ -1,0 +1,118 @@
+package bundle
+
+import (
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+)
+
+const (
+	// The shape of f is the metric as it is when the promise first falls below this
+	// share of the decrease. Later it describes only the kinks at one minimum.
+	shapeShare = 0.01
+	// The first step of a warm start is this share of max(1, ‖x‖).
+	warmStep = 0.03
+)
+
+// Reuse is what a run takes over, as in package csgm.
+type Reuse int
+
+// The choices of Reuse.
+const (
+	ReuseNothing Reuse = iota
+	ReuseShape
+	ReuseCuts
+)
+
+// warmStart is what a run leaves to the next.
+type warmStart struct {
+	kind string // Of the model that it came from.
+
+	// shape is passed on for as long as runs take fewer calls with it than the last
+	// one that began without. One that every run added to would end up singular.
+	shape     []float64
+	noted     bool // This run has brought it up to date.
+	coldCalls int
+
+	cuts  model.Model // Of the same function, or nil,
+	calls int         // and the calls of the runs that it joins.
+
+	// If a limit ended the run, the next goes on with its metric and its stride.
+	lastShape []float64
+	stride    stride
+}
+
+// Inherit takes over what an earlier run has learned, if that had as many variables.
+// The earlier solver is of no further use.
+func (s *Solver) Inherit(from *Solver) {
+	reuse := s.settings.Reuse
+	if from.set.N != s.set.N || reuse == ReuseNothing {
+		return
+	}
+	s.warm = from.warm
+	s.warm.calls += from.ending.calls
+	if from.x.X != nil {
+		s.warm.takeOver(from, reuse)
+	}
+	if reuse != ReuseCuts {
+		s.warm.cuts, s.warm.calls, s.warm.lastShape = nil, 0, nil
+	}
+	s.warm.noted = s.warm.lastShape != nil
+}
+
+func (w *warmStart) takeOver(from *Solver, reuse Reuse) {
+	w.kind, w.cuts, w.stride, w.lastShape = from.habits.Kind, from.model, from.stride, nil
+	switch status, calls := from.ending.status, from.ending.calls; {
+	case reuse == ReuseCuts && (status == optimize.NotTerminated || status == adapter.CallLimit) && from.next.usable():
+		w.lastShape = from.model.Shape()
+	case w.coldCalls == 0:
+		w.coldCalls = calls
+		if w.shape == nil && reuse == ReuseShape && !status.Early() {
+			w.shape = from.model.Shape()
+		}
+	case calls > w.coldCalls:
+		w.shape, w.coldCalls = nil, 0
+	}
+}
+
+// warmUp gives the model its first cuts and its metric, and sets the first t.
+func (s *Solver) warmUp() {
+	w := &s.warm
+	speed, resumed := 0.0, false
+	if w.cuts != nil {
+		metric := model.Metric{Units: s.units, Shape: w.shape}
+		if w.lastShape != nil {
+			metric.Shape = w.lastShape
+		}
+		speed, resumed = s.model.Resume(w.cuts, s.x, s.call, metric)
+	}
+	if !resumed {
+		speed = s.restart(w.shape)
+	}
+	switch {
+	case resumed && w.lastShape != nil:
+		s.stride = w.stride
+	case w.shape != nil || w.coldCalls > 0:
+		s.stride.t = warmStep * s.goal.Reach / speed
+	default:
+		s.stride.t = s.goal.Reach / speed
+	}
+	w.cuts, w.lastShape = nil, nil
+}
+
+// noteShape keeps the metric for later runs, when it is time.
+func (s *Solver) noteShape() {
+	w := &s.warm
+	if s.settings.Reuse != ReuseNothing && !w.noted && s.stride.steps > 2 && s.step.promise < shapeShare*(s.survey.First-s.x.F) {
+		w.shape, w.noted = s.model.Shape(), true
+	}
+}
+
+// dropOldCuts begins again once a value has contradicted the cuts of an earlier run.
+func (s *Solver) dropOldCuts() verdict {
+	s.judge.DropRecord()
+	s.stride = stride{t: warmStep * s.goal.Reach / s.restart(s.warm.shape)}
+	s.plan()
+	return begunAgain
+}

@@ -1,0 +1,133 @@
+package dense
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/csgm/internal/halfspace"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/store"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
+)
+
+const (
+	// Rounding that spoils the master problem is dilated away with these.
+	repairDilation, loosenDilation = 0.9, 0.999
+	// A step is repaired at most maxRepairs times, while a stored cut refutes it by
+	// refutedShare of its promise and refutedAim of the aim.
+	maxRepairs, refutedShare, refutedAim = 30, 0.1, 0.01
+
+	// A cut that is steepSlope times as steep as those with weight is a penalty.
+	// Trials keep clear of it by as much as costs clearShare of the last promise, since
+	// on its wrong side even a rounding error spoils the value.
+	steepSlope, clearShare = 100, 0.003
+	// If that takes maxTilt of the new promise, the step is solved again, clearRounds
+	// times at most.
+	maxTilt, clearRounds = 0.3, 4
+)
+
+// Foresee implements model.Model.
+func (m *Model) Foresee(_ cut.Point, t float64) model.Plan {
+	m.keepClear()
+	m.master.Solve(t)
+	return model.Plan{Promise: t*m.master.Square + m.master.Error, Gain: t * m.master.Square}
+}
+
+// Plan implements model.Model. It solves again for as long as the trial breaks a bound
+// or a constraint.
+func (m *Model) Plan(x cut.Point, t, aim float64) model.Plan {
+	p := &m.plan
+	m.aim, p.Faults, p.Outside = aim, 0, true
+	m.pool.From(x.X)
+	for range halfspace.Rounds(m.set.N) {
+		m.solve(t)
+		for k := 0; m.repair(t); k++ {
+			m.solve(t)
+			if k == maxRepairs {
+				p.Faults++
+				break
+			}
+		}
+		m.b.times(m.step, m.master.Sum)
+		p.Overflowed = !vec.InRange(floats.AddScaledTo(p.Trial, x.X, -t, m.step))
+		if p.Overflowed || !m.pool.Separate(p.Trial) {
+			p.Outside = m.pool.Outside
+			break
+		}
+		if !m.set.Yield() {
+			break
+		}
+	}
+	return *p
+}
+
+// keepClear gives the master problem the errors, those of steep cuts lowered, and
+// returns what that may cost.
+func (m *Model) keepClear() (cost float64) {
+	mean := 0.0
+	for _, p := range m.store.Pieces {
+		mean += p.Weight * p.Norm
+	}
+	cost = clearShare * m.plan.Promise
+	for _, p := range m.store.Pieces {
+		p.Error = p.Err
+		if p.Norm > steepSlope*mean {
+			p.Error -= cost * (p.Norm / mean)
+		}
+	}
+	return cost
+}
+
+// solve finds the weights and the promise, again if keeping clear took too much of it.
+func (m *Model) solve(t float64) {
+	plan := &m.plan
+	for range clearRounds {
+		cost := m.keepClear()
+		m.master.Solve(t)
+		plan.Gain = t * m.master.Square
+		plan.Promise = plan.Gain
+		for _, p := range m.store.Pieces {
+			plan.Promise += p.Weight * p.Err
+		}
+		for _, h := range m.pool.Held {
+			plan.Promise += h.Weight * h.Error
+		}
+		if tilt := plan.Promise - plan.Gain - m.master.Error; tilt < maxTilt*plan.Promise || cost == 0 {
+			return
+		}
+		plan.Promise = min(plan.Promise, cost)
+	}
+}
+
+// repair reports whether rounding has left the master's answer refuted by a stored
+// piece. It then dilates as if the oracle had just returned that piece.
+func (m *Model) repair(t float64) bool {
+	var refuter *store.Piece
+	worst := max(refutedShare*m.plan.Promise, refutedAim*m.aim)
+	for _, p := range m.store.Pieces {
+		if by := m.plan.Gain + m.master.Error - p.Error - t*p.Along; by > worst {
+			refuter, worst = p, by
+		}
+	}
+	if refuter == nil {
+		return false
+	}
+	m.turns(refuter)
+	m.dilate(repairDilation)
+	if len(m.master.Active) > m.set.N+1 {
+		m.resetWeights()
+	}
+	return true
+}
+
+// Loosen implements model.Model. It shrinks the metric along the largest term.
+func (m *Model) Loosen() {
+	most := -1.0
+	for _, c := range m.master.Active {
+		if term := c.Weight * vec.Norm(c.Image); term > most {
+			most = term
+			copy(m.axis, c.Image)
+		}
+	}
+	m.dilate(loosenDilation)
+}

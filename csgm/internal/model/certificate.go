@@ -1,0 +1,47 @@
+package model
+
+import (
+	"math"
+
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+)
+
+// Certificate is a weighted sum of cuts and constraints, with where they came from. It
+// is summed from the raw slopes, so it is true whatever chose the weights.
+type Certificate struct {
+	cut.Sum
+	// Blur is how far the merging of cuts may have moved the slope.
+	Blur float64
+	// Owed is what f may have gained by breaking constraints within their tolerance.
+	Owed float64
+	// Portions are the cuts. Without any, the certificate proves nothing.
+	Portions []Portion
+	// Prices add up to the multipliers of the constraints.
+	Prices []Price
+}
+
+// Portion is the weight of a cut. Only the model knows what its Source stands for.
+type Portion struct {
+	Source int
+	Weight float64
+}
+
+// Price is a part of the multiplier of an item of the feasible set.
+type Price struct {
+	Item  int
+	Value float64
+}
+
+// Reset empties the certificate, for cuts in n variables.
+func (c *Certificate) Reset(n int) {
+	c.Sum.Reset(n)
+	c.Blur, c.Owed, c.Portions, c.Prices = 0, 0, c.Portions[:0], c.Prices[:0]
+}
+
+// Gap is cut.Sum.Gap with the blur counted as doubt.
+func (c *Certificate) Gap(r cut.Region, doubt float64) float64 {
+	if len(c.Portions) == 0 {
+		return math.Inf(1)
+	}
+	return c.Sum.Gap(r, doubt) + max(0, doubt)*c.Blur*r.Radius
+}

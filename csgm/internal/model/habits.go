@@ -1,0 +1,40 @@
+package model
+
+// Habits are all that the loop does differently for one model than for another.
+type Habits struct {
+	// Kind names the model. Only those of one kind can take over from each other.
+	Kind  string
+	Rates Rates
+
+	// A run has settled after SettleCalls without a gain, and is stuck after StuckCalls.
+	SettleCalls, StuckCalls int
+	// Gradual is for a model that gains ever more slowly and never quite stops. Only
+	// gains of the size of the tolerance then count, and its stride outlasts a restart.
+	Gradual bool
+	// Archived is set if a deep search has more cuts to go by than a step.
+	Archived bool
+	// Pointless is set if the cuts do not keep their points, so that FarPoint is nil.
+	Pointless bool
+	// Resolution is the least share of its terms to which a master problem cancels the slopes.
+	Resolution float64
+}
+
+// Rates say how t follows the outcome of a step. Larger factors reach a far minimum
+// sooner, and overshoot it more.
+type Rates struct {
+	// A step is good if it keeps GoodShare of its promise.
+	GoodShare float64
+	// These are the factors after a descent, after a good step, and from the third
+	// good one in a row.
+	Descent, Good, Streak float64
+
+	// Null is the factor after any other step. A long run is one in which much is to
+	// be learned, and t must outlast that. So after CalmSteps the factor is half as
+	// far from 1, and in the end 1/MaxCalm as far.
+	Null, CalmSteps, MaxCalm float64
+	// Far is a further factor if the new cut's error is above FarError promises.
+	Far, FarError float64
+	// Spent is another if the slope makes up less than SpentShare of the promise.
+	// A small store then has nothing more to cancel, and needs nearer cuts.
+	Spent, SpentShare float64
+}
