@@ -1,6 +1,8 @@
 package adapter
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/internal/cut"
@@ -13,6 +15,10 @@ type Confiner interface {
 	// feasible point nearby, and reports whether it moved. For the start it is
 	// called before Start, when s holds only the box.
 	Confine(x []float64, s *State) (moved bool, err error)
+	// Exclude is told of a point where the value is +Inf, and reports whether the rule
+	// has a new constraint that keeps it out. The adapter then confines the start
+	// again, or asks for a new proposal, where it would otherwise retreat.
+	Exclude(x []float64) (excluded bool, err error)
 }
 
 // Concluder is a [Rule] that has the last word on how its run ended.
@@ -32,6 +38,9 @@ type Prover interface {
 	Level(p Point, call int)
 	// OracleError returns how far a value or a cut may be off without being blamed.
 	OracleError() float64
+	// Trusted reports that the subgradients are known to be right, which spares the
+	// calls of the closing check.
+	Trusted() bool
 }
 
 func (r *run) conclude(status optimize.Status) optimize.Status {
@@ -57,6 +66,14 @@ func (r *run) confine(x []float64) (moved bool, err error) {
 		return rule.Confine(x, &r.state)
 	}
 	return r.state.Box.Clip(x), nil
+}
+
+// exclude reports whether the rule has ruled out the latest call, for its value of +Inf.
+func (r *run) exclude(p *cut.Point) (excluded bool, err error) {
+	if rule, ok := r.rule.(Confiner); ok && math.IsInf(p.F, 1) && !r.link.Closed {
+		return rule.Exclude(p.X)
+	}
+	return false, nil
 }
 
 // declared returns by how much a cut may pass above a value.

@@ -17,8 +17,12 @@ func (r *run) review(status optimize.Status) (optimize.Status, error) {
 	if r.link.Closed || status == optimize.FunctionNegativeInfinity || status == CallLimit {
 		return status, nil
 	}
+	rule, proves := r.rule.(Prover)
+	if proves && rule.Trusted() {
+		return status, nil
+	}
 	claimed := r.best.F - audit.ProbeGain*r.Scale() - r.audit.Declared
-	if _, proves := r.rule.(Prover); proves && status == optimize.MethodConverge {
+	if proves && status == optimize.MethodConverge {
 		claimed = math.Inf(-1) // Its proof says how much a probe may gain.
 	}
 	switch doubtful, err := r.audit.Close(r, r.origin.X, r.state.Calls); {

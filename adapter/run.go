@@ -87,24 +87,25 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 		i := vec.Wildest(r.origin.X)
 		return optimize.Failure, fmt.Errorf("%w: the start has x[%d] = %v, must have a norm below 1e154", ErrSetting, i, r.origin.X[i])
 	}
-	moved, err := r.confine(r.origin.X)
-	if err != nil {
-		return optimize.Failure, err
-	}
-	if clipped || moved {
-		initial.Op = optimize.NoOperation
-	}
 	p := r.spare()
-	p.F = initial.F
-	copy(p.X, r.origin.X)
-	copy(p.Grad, initial.Gradient)
-	valued, sloped := r.evaluate(p, initial.Op)
-	if !valued {
-		return optimize.NotTerminated, nil
+	for excluded := true; excluded; {
+		moved, err := r.confine(r.origin.X)
+		if err != nil {
+			return optimize.Failure, err
+		}
+		if clipped || moved {
+			initial.Op = optimize.NoOperation
+		}
+		if !r.callStart(p, initial) {
+			return optimize.NotTerminated, nil
+		}
+		if excluded, err = r.exclude(p); err != nil {
+			return optimize.Failure, err
+		}
+		if excluded && r.state.Calls >= r.maxCalls {
+			return CallLimit, nil
+		}
 	}
-	r.state.Calls, r.origin.F = 1, p.F
-	r.keep(p, sloped)
-	r.observe(p, Outcome{Kind: Initial})
 	if math.IsInf(p.F, -1) {
 		return optimize.FunctionNegativeInfinity, nil
 	}
@@ -117,6 +118,20 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 	}
 	r.rule.Start(&r.state)
 	return r.keepPace(), nil
+}
+
+// callStart is call for the start, with what the initial task already knows.
+func (r *run) callStart(p *cut.Point, initial optimize.Task) bool {
+	p.F = initial.F
+	copy(p.X, r.origin.X)
+	copy(p.Grad, initial.Gradient)
+	valued, sloped := r.evaluate(p, initial.Op)
+	if valued {
+		r.state.Calls, r.origin.F = r.state.Calls+1, p.F
+		r.keep(p, sloped)
+		r.observe(p, Outcome{Kind: Initial})
+	}
+	return valued
 }
 
 // step takes one proposal to the oracle, retreating until the answer is usable.
@@ -146,6 +161,11 @@ func (r *run) step() (optimize.Status, error) {
 			break
 		}
 		r.observe(y, Outcome{Kind: Unusable})
+		if excluded, err := r.exclude(y); err != nil {
+			return optimize.Failure, err
+		} else if excluded {
+			return r.keepPace(), nil
+		}
 		if retreats > maxRetreats {
 			return optimize.Failure, r.oracleError(y, retreats)
 		}
@@ -265,7 +285,7 @@ func (r *run) keepPace() optimize.Status {
 func (r *run) yield() bool {
 	switch age := time.Since(r.began); {
 	case r.link.Closed:
-	case r.state.Calls == 0:
+	case !vec.Finite(r.best.F):
 		if standIn, due := r.pace.DueBeforeStart(age); due {
 			r.link.Report(&cut.Point{X: r.origin.X, F: standIn})
 		}

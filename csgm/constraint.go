@@ -10,6 +10,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -56,6 +57,9 @@ func Linear(a mat.Matrix, lower, upper []float64) Constraint {
 	return Constraint{func(n int) ([]feasible.Item, error) {
 		if a == nil {
 			return nil, fmt.Errorf("has a nil matrix, must have one with %d columns", n)
+		}
+		if err := matrix.Mistake(a); err != nil {
+			return nil, err
 		}
 		switch rows, columns := a.Dims(); {
 		case columns != n:

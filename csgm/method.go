@@ -7,11 +7,14 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/adapter/terms"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/dense"
-	"github.com/nonsmooth/nonsmooth/csgm/internal/memory"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/published"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/stopping"
+	"github.com/nonsmooth/nonsmooth/internal/memory"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -72,12 +75,17 @@ type Method struct {
 	// Reuse is what a run takes over from the last one of this Method.
 	Reuse Reuse
 
+	// Terms, if not nil, is the function as a sum, and the Problem must be its own. The
+	// method then keeps a model of each term, and needs far fewer calls.
+	Terms *terms.Function
+
 	// Constraints hold, beside the bounds, at every point where the objective is
 	// called, to 1e-9 of the size of their terms. A start outside is projected.
 	Constraints []Constraint
 
-	last  adapter.Rule // The rule of the last run,
-	owner *Method      // and who made it, so that a copy does not take over its state.
+	last   adapter.Rule    // The rule of the last run,
+	reader *answers.Reader // its reader of Terms,
+	owner  *Method         // and who made it, so that a copy does not take over its state.
 }
 
 // Reuse is what a run takes over from the last. One in another number of variables
@@ -108,19 +116,24 @@ func (r Reuse) String() string {
 type Metric int
 
 const (
-	// Auto is Dense for up to 2048 variables, and Diagonal beyond.
+	// Auto is Sparse with Terms, unless their factor would fill in or not fit in memory.
+	// Otherwise it is Dense for up to 2048 variables and Diagonal beyond, or Sparse where
+	// the constraints are too many for those. It decides by counts, so runs repeat.
 	Auto Metric = iota
 	// Dense learns any linear change of coordinates and needs the fewest oracle
 	// calls. It takes up to 40n² bytes from n = 500 on, and O(n²) time a step.
 	Dense
 	// Diagonal takes O(n) memory and time a step. It reaches four digits quickly,
-	// and often six. Where its few cuts cannot prove them, it ends as Stalled. It
-	// takes up to 32 rows of Constraints, and no Convex.
+	// and often six. Where its few cuts cannot prove them, it ends as Stalled. With
+	// more than 32 rows of Constraints, or any Convex, it stands for Sparse.
 	Diagonal
+	// Sparse keeps a model of each of the Terms, and finds its steps by a sparse
+	// interior-point method. It takes any number of constraints. Without Terms it suits
+	// a function that is linear or has few pieces.
+	Sparse
 )
 
 const (
-	autoDenseLimit = 2048
 	// denseLimit keeps the matrix within 8 GiB, or 1 GiB on a 32-bit machine.
 	// Go cannot recover from an allocation that fails.
 	denseLimit = 11585 + (32768-11585)*(strconv.IntSize/64)
@@ -128,10 +141,10 @@ const (
 
 // String returns the name of the constant.
 func (m Metric) String() string {
-	if m < Auto || m > Diagonal {
+	if m < Auto || m > Sparse {
 		return "Metric(" + strconv.Itoa(int(m)) + ")"
 	}
-	return [...]string{"Auto", "Dense", "Diagonal"}[m]
+	return [...]string{"Auto", "Dense", "Diagonal", "Sparse"}[m]
 }
 
 // Run implements optimize.Method.
@@ -153,9 +166,17 @@ func (m *Method) rule(n int) adapter.Rule {
 	if err != nil {
 		return refusal{err: err}
 	}
-	solver := bundle.New(set, bundle.Settings{
-		Tolerance: stopping.Tolerance{Relative: m.Tolerance, OracleError: m.OracleError}, Reuse: bundle.Reuse(m.Reuse), Parts: m.parts,
-	})
+	parts := picker{Method: m}
+	settings := bundle.Settings{Tolerance: stopping.Tolerance{Relative: m.Tolerance, OracleError: m.OracleError}, Reuse: bundle.Reuse(m.Reuse)}
+	if m.Terms != nil {
+		parts.reader = answers.New((*sum.Function)(m.Terms), m.OracleError)
+		settings.Terms = parts.reader
+	}
+	if m.owner == m && m.Reuse == ReuseCuts {
+		parts.earlier = m.reader
+	}
+	m.reader, settings.Pick = parts.reader, parts.pick
+	solver := bundle.New(set, settings)
 	if last, ok := m.last.(*bundle.Solver); ok && m.owner == m {
 		solver.Inherit(last)
 	}
@@ -164,8 +185,8 @@ func (m *Method) rule(n int) adapter.Rule {
 
 func (m *Method) check(n int) error {
 	switch {
-	case m.Metric < Auto || m.Metric > Diagonal:
-		return badField("Metric = %d must be Auto, Dense or Diagonal", m.Metric)
+	case m.Metric < Auto || m.Metric > Sparse:
+		return badField("Metric = %d must be Auto, Dense, Diagonal or Sparse", m.Metric)
 	case !(0 <= m.Tolerance && m.Tolerance < 1):
 		return badField("Tolerance = %v must lie in [0, 1)", m.Tolerance)
 	case !(m.OracleError >= 0 && vec.Finite(m.OracleError)):
@@ -176,6 +197,8 @@ func (m *Method) check(n int) error {
 		return badField("Store = %d must be at least 2, or 0 for the default", m.Store)
 	case m.Sequences != nil:
 		return m.checkPublished()
+	case m.Terms != nil && (*sum.Function)(m.Terms).Check(n) != nil:
+		return (*sum.Function)(m.Terms).Check(n)
 	case m.Metric == Dense && n > denseLimit:
 		return badField("Metric = Dense needs %.0f GiB of memory for n = %d, and takes n ≤ %d; use Auto or Diagonal",
 			8*float64(n)*float64(n)/(1<<30), n, denseLimit)
@@ -198,6 +221,8 @@ func (m *Method) checkPublished() error {
 		return badField("Reuse = %v must be ReuseNothing when Sequences is set, since the published method learns nothing", m.Reuse)
 	case len(m.Constraints) > 0:
 		return badField("Constraints has length %d, must be empty when Sequences is set, since the published method takes only bounds", len(m.Constraints))
+	case m.Terms != nil:
+		return badField("Terms must be nil when Sequences is set, since the published method sees only the total")
 	case m.Store != 0:
 		return badField("Store = %d must be 0 when Sequences is set, since the published method stores no cuts", m.Store)
 	}

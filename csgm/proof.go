@@ -39,6 +39,24 @@ type Proof struct {
 	// aside. It is 0 for a convex function and an exact oracle. If a run has
 	// stalled and it is not, declare it as OracleError.
 	Contradiction float64
+	// Terms has an entry for each argument of terms.Sum, if the method had Terms and
+	// anything is proved. Each term then has weights of its own, and Calls and Weights
+	// above are nil unless the sum was treated as one oracle.
+	Terms []TermProof
+}
+
+// TermProof is one term's part of a Proof. Its numbers include the term's weight.
+type TermProof struct {
+	// Slopes has, for Rows and L1, a slope of each row's loss: the dual solution. With
+	// the other terms' subgradients and the constraints' multipliers, Σ Slopes[i]·aᵢ
+	// all but cancels. It is nil if a sum was treated as one oracle for so many calls
+	// that half a gigabyte could not hold them.
+	Slopes []float64
+	// Calls has, for Blocks, the calls that have weight in each block, and Weights those
+	// weights, which add up to 1. The same weights on a block's solutions at those calls
+	// give its part of a primal solution.
+	Calls   [][]int
+	Weights [][]float64
 }
 
 // Proof returns the proof of the last run, however it ended. After a run that did
@@ -48,7 +66,11 @@ func (m *Method) Proof() Proof {
 	switch rule := m.last.(type) {
 	case *bundle.Solver:
 		p := rule.Proof()
-		return Proof{F: p.F, Gap: p.Gap, Radius: p.Radius, Calls: p.Calls, Weights: p.Weights, Multipliers: p.Multipliers, Contradiction: p.Contradiction}
+		proof := Proof{F: p.F, Gap: p.Gap, Radius: p.Radius, Calls: p.Calls, Weights: p.Weights, Multipliers: p.Multipliers, Contradiction: p.Contradiction}
+		for _, term := range p.Terms {
+			proof.Terms = append(proof.Terms, TermProof(term))
+		}
+		return proof
 	case *published.Rule:
 		return Proof{F: rule.Result(), Gap: math.Inf(1)}
 	}

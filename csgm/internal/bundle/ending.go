@@ -34,7 +34,10 @@ type ending struct {
 // Level implements adapter.Prover.
 func (s *Solver) Level(p adapter.Point, call int) {
 	s.ending.level = cut.Point{X: slices.Clone(p.X), F: p.F}
-	s.model.CertifyLevel(&s.judge.Latest, cut.Point(p), s.warm.calls+call)
+	s.judge.Latest.Reset(len(p.X))
+	if s.settings.Terms.Read(cut.Point(p), s.warm.calls+call) == nil {
+		s.model.CertifyLevel(&s.judge.Latest, cut.Point(p), s.warm.calls+call)
+	}
 }
 
 // Conclude implements adapter.Concluder. It refers the proof to the result, which the
@@ -87,12 +90,15 @@ func (s *Solver) Proof() Proof {
 	}
 	if s.model != nil {
 		proof.Explanation = s.model.Explain(c)
+		s.settings.Terms.Explain(&proof.Explanation)
 	}
-	if len(s.set.Items) > 0 {
-		proof.Multipliers = make([]float64, len(s.set.Items))
+	if s.constraints > 0 {
+		proof.Multipliers = make([]float64, s.constraints)
 	}
 	for _, p := range c.Prices {
-		proof.Multipliers[p.Item] += p.Value
+		if p.Item < s.constraints {
+			proof.Multipliers[p.Item] += p.Value
+		}
 	}
 	return proof
 }

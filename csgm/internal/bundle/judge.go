@@ -8,6 +8,12 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/stopping"
 )
 
+const (
+	// A proof that no call far away will check must reach this many times further, if it
+	// is only within the limit. That gives its slope about the accuracy of the aim.
+	uncheckedReach = 100
+)
+
 // verdict is what follows a call.
 type verdict int
 
@@ -25,7 +31,9 @@ func (s *Solver) decide() verdict {
 	s.settled, s.next.purpose = s.progress.Settled(), descend
 	switch {
 	case s.step.Refuted:
-		return s.dropOldCuts()
+		return s.dropCuts()
+	case s.reserve != nil && s.reserveCalls > 0 && s.state.Calls >= s.reserveCalls:
+		return s.callReserve()
 	case s.leap():
 		return undecided
 	case s.step.purpose == descend || s.step.purpose == followRay:
@@ -60,7 +68,13 @@ func (s *Solver) setStuck(stuck bool) {
 	}
 }
 
-func (s *Solver) holds(gap float64) bool { return s.judge.Holds(s.x, s.goal, gap) }
+func (s *Solver) holds(gap float64) bool {
+	goal := s.goal
+	if s.habits.Resolution == 1 && gap > goal.Aim {
+		goal.Radius *= min(uncheckedReach, gap/goal.Aim)
+	}
+	return s.judge.Holds(s.x, goal, gap)
+}
 
 // search has the model look for weights that prove the gap or, if that is 0, the least
 // gap. It returns the calls that take as long.
@@ -108,6 +122,9 @@ func (s *Solver) unstick(certified bool) verdict {
 
 // cycle begins again at x, unless that has stopped gaining anything.
 func (s *Solver) cycle() verdict {
+	if s.reserve != nil {
+		return s.callReserve()
+	}
 	units := s.judge.Units(s.x.X, s.goal, s.units)
 	if units == nil {
 		units = s.judge.UnitsOfSteepest(s.x.X, s.goal, s.units)
@@ -131,6 +148,16 @@ func (s *Solver) cycle() verdict {
 		return s.lastChance()
 	}
 	return begunAgain
+}
+
+// callReserve begins again with the model that was kept in reserve.
+func (s *Solver) callReserve() verdict {
+	s.model, s.reserve = s.reserve(), nil
+	s.habits, s.warm.shape = s.model.Habits(), nil
+	s.progress, s.settled = stopping.NewProgress(s.habits, s.settings.Tolerance, s.state.Calls, s.x.F), false
+	s.setStuck(false)
+	s.judge.Latest.Reset(s.set.N)
+	return s.dropCuts()
 }
 
 // restart has the model forget every cut but the one at x.

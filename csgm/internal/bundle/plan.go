@@ -31,7 +31,7 @@ type next struct {
 
 // usable reports whether the trial is worth a call.
 func (n *next) usable() bool {
-	return !n.Overflowed && !math.IsNaN(n.Promise) && n.faults <= maxFaults
+	return !n.Overflowed && !n.Exhausted && !math.IsNaN(n.Promise) && n.faults <= maxFaults
 }
 
 // ownTrial returns a trial for the caller to fill in.
@@ -43,8 +43,30 @@ func (n *next) ownTrial(length int) []float64 {
 
 // ask has the model plan a step for t.
 func (s *Solver) ask(t float64) {
-	s.next.Plan = s.model.Plan(s.x, t, s.goal.Aim)
+	s.next.Plan = s.model.Plan(s.x, t, (*foresight)(s))
 	s.next.faults += s.next.Faults
+}
+
+// foresight is the solver as a model.Judge.
+type foresight Solver
+
+func (s *foresight) Aim(decrease float64) float64 {
+	if !(decrease > 0) {
+		return s.goal.Aim
+	}
+	survey := s.survey
+	survey.F -= decrease
+	return s.settings.Tolerance.Goal(survey, s.settled, s.stage).Aim
+}
+
+func (s *foresight) Share(c *model.Certificate, y cut.Point) float64 {
+	goal := s.goal
+	if y.F != s.x.F {
+		survey := s.survey
+		survey.F, survey.Norm = y.F, s.set.Size(y.X)
+		goal = s.settings.Tolerance.Goal(survey, s.settled, s.stage)
+	}
+	return s.judge.Share(c, y, goal, goal.Aim)
 }
 
 // plan finds the next step. A promise below the aim is either a proof or a sign that t

@@ -5,6 +5,7 @@
 package bundle
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -28,22 +29,61 @@ var (
 type Settings struct {
 	Tolerance stopping.Tolerance
 	Reuse     Reuse
-	// Parts returns the model, and a maker of projectors, once the set has its box.
-	Parts func(*feasible.Set) (model.Model, feasible.NewProjector, error)
+	// Terms is nil for a function that is one oracle.
+	Terms Terms
+	// Pick returns the parts, once the set has its box.
+	Pick func(*feasible.Set) (Parts, error)
 }
+
+// Parts are what a run works with.
+type Parts struct {
+	Model model.Model
+	// Reserve, if not nil, makes a slower model that takes over if the first gets stuck.
+	// With ReserveCalls, it also does so after that many calls.
+	Reserve      func() model.Model
+	ReserveCalls int
+	Projectors   []feasible.NewProjector
+}
+
+// Terms is a function whose answers say more than their totals.
+type Terms interface {
+	// Read fetches the answer of a call, for the model to see. Move says that the iterate is now there.
+	Read(p cut.Point, call int) error
+	Move()
+	// Outside returns the constraints that explain why the value at x is +Inf, if any do.
+	Outside(x []float64) ([]feasible.Item, error)
+	// Explain completes what the model has said.
+	Explain(e *model.Explanation)
+	// ReadyMade reports whether no subgradient is the user's work.
+	ReadyMade() bool
+}
+
+// oneOracle is the Terms of a function that has none.
+type oneOracle struct{}
+
+func (oneOracle) Read(cut.Point, int) error                  { return nil }
+func (oneOracle) Move()                                      {}
+func (oneOracle) Outside([]float64) ([]feasible.Item, error) { return nil, nil }
+func (oneOracle) Explain(*model.Explanation)                 {}
+func (oneOracle) ReadyMade() bool                            { return false }
 
 // Solver is the method as an adapter.Rule. It serves one run.
 //
 // It moves to every trial that lowers the value, so its iterate is always the best
 // point that it was told of.
 type Solver struct {
-	settings Settings
-	set      *feasible.Set
-	state    *adapter.State
-	model    model.Model
-	habits   model.Habits
-	units    []float64 // Those in which the metric last began.
-	warm     warmStart
+	settings     Settings
+	set          *feasible.Set
+	state        *adapter.State
+	model        model.Model
+	habits       model.Habits
+	reserve      func() model.Model
+	reserveCalls int
+	units        []float64 // Those in which the metric last began.
+	warm         warmStart
+	// constraints counts the caller's items of the set, before those that Exclude adds.
+	constraints int
+	err         error // Found at the start, and yet to be reported.
 
 	x    cut.Point
 	call int // The one that was made at x, counted on through the runs that are joined.
@@ -64,7 +104,10 @@ type Solver struct {
 
 // New returns a solver over the set.
 func New(set *feasible.Set, settings Settings) *Solver {
-	return &Solver{settings: settings, set: set, judge: stopping.NewJudge(set)}
+	if settings.Terms == nil {
+		settings.Terms = oneOracle{}
+	}
+	return &Solver{settings: settings, set: set, constraints: len(set.Items), judge: stopping.NewJudge(set)}
 }
 
 // Init implements adapter.Rule.
@@ -73,14 +116,38 @@ func (*Solver) Init(int) error { return nil }
 // OracleError implements adapter.Prover.
 func (s *Solver) OracleError() float64 { return s.settings.Tolerance.OracleError }
 
+// Trusted implements adapter.Prover.
+func (s *Solver) Trusted() bool { return s.settings.Terms.ReadyMade() }
+
+// Exclude implements adapter.Confiner.
+func (s *Solver) Exclude(x []float64) (excluded bool, err error) {
+	items, err := s.settings.Terms.Outside(x)
+	if s.habits.MaxItems > 0 {
+		items = items[:min(len(items), s.habits.MaxItems-len(s.set.Items))]
+	}
+	if len(items) == 0 {
+		return false, err
+	}
+	if err := s.set.Narrow(items, x); err != nil {
+		return false, err
+	}
+	if s.x.X != nil {
+		s.next.purpose = descend
+		s.plan()
+	}
+	return true, nil
+}
+
 // Confine implements adapter.Confiner. The first call also picks the parts.
 func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err error) {
 	if s.state == nil {
 		s.state = state
 		s.set.Complete(state.Box, x, state.Yield)
-		if s.model, s.set.NewProjector, err = s.settings.Parts(s.set); err != nil {
+		parts, err := s.settings.Pick(s.set)
+		if err != nil {
 			return false, err
 		}
+		s.model, s.reserve, s.reserveCalls, s.set.Projectors = parts.Model, parts.Reserve, parts.ReserveCalls, parts.Projectors
 		s.habits, s.units = s.model.Habits(), s.set.Units
 		if s.warm.kind != s.habits.Kind {
 			s.warm = warmStart{}
@@ -91,6 +158,12 @@ func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err err
 
 // Start implements adapter.Rule.
 func (s *Solver) Start(state *adapter.State) {
+	s.err = s.settings.Terms.Read(cut.Point(state.Current), s.lastCall())
+	if s.err != nil { // Start cannot say so. The next call is at the same point, and Tell can.
+		s.next.Trial = state.Current.X
+		return
+	}
+	s.settings.Terms.Move()
 	s.x, s.call = cut.Point(state.Current), s.lastCall()
 	s.survey = stopping.Survey{
 		First: s.x.F, Highest: s.x.F, F: s.x.F,
@@ -98,13 +171,16 @@ func (s *Solver) Start(state *adapter.State) {
 	}
 	s.updateGoal()
 	s.judge.See(s.x.Grad, 0)
-	s.progress = stopping.NewProgress(s.habits, s.settings.Tolerance, s.x.F)
+	s.progress = stopping.NewProgress(s.habits, s.settings.Tolerance, 0, s.x.F)
 	s.warmUp()
 	s.plan()
 }
 
 // Tell implements adapter.Rule. It is the loop: learn, move, judge, and plan the next call.
 func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
+	if err := cmp.Or(s.err, s.settings.Terms.Read(cut.Point(trial.Point), s.lastCall())); err != nil {
+		return adapter.Outcome{Err: err}
+	}
 	s.step = step{
 		trial: cut.Point(trial.Point), purpose: s.next.purpose, fraction: trial.Fraction,
 		promise: trial.Fraction * s.next.Promise, slope: trial.Fraction * s.next.Gain, gain: s.x.F - trial.F,
@@ -118,7 +194,8 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 	if s.step.Merged {
 		outcome.Restart = adapter.NormRestart
 	}
-	if outcome.Err = s.unbounded(); outcome.Err != nil {
+	outcome.Err = s.unbounded()
+	if outcome.Err != nil {
 		return outcome
 	}
 	switch s.decide() {
@@ -162,6 +239,7 @@ func (s *Solver) move() adapter.Kind {
 	if s.stride.streak >= rayStreak {
 		s.ray.aim(s.x.X, st.trial.X)
 	}
+	s.settings.Terms.Move()
 	s.x, s.call = st.trial, s.lastCall()
 	s.survey.F, s.survey.Terms, s.survey.Norm = s.x.F, st.Terms, st.Norm
 	if s.set.Units != nil {

@@ -11,6 +11,8 @@ const (
 	// to gain. So spentShare falls after spentSteps, and where the promise is below
 	// the recent decrease.
 	spentSteps, recentWeight = 100, 6
+	// A step that has kept this share of its promise has kept the whole.
+	wholeShare = 0.999
 	// After a trial that ran into a penalty, t shrinks only by this factor.
 	afterSteep = 0.9
 	// After one whose cut cannot be used, it shrinks by this one.
@@ -43,6 +45,8 @@ func (s *stride) adapt(r *model.Rates, st *step, aim float64) {
 	switch {
 	case st.descends() && s.streak == 0 && spent:
 		factor = r.Spent
+	case r.Whole > 0 && st.gain > wholeShare*st.promise:
+		factor = r.Whole
 	case s.streak > 2:
 		factor = r.Streak
 	case s.streak > 0:

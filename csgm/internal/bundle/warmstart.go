@@ -1,6 +1,8 @@
 package bundle
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
@@ -94,11 +96,19 @@ func (s *Solver) warmUp() {
 	case resumed && w.lastShape != nil:
 		s.stride = w.stride
 	case w.shape != nil || w.coldCalls > 0:
-		s.stride.t = warmStep * s.goal.Reach / speed
+		s.stride.t = warmStep * s.firstT(speed)
 	default:
-		s.stride.t = s.goal.Reach / speed
+		s.stride.t = s.firstT(speed)
 	}
 	w.cuts, w.lastShape = nil, nil
+}
+
+// firstT returns the t of a first step, given the speed that the model has returned.
+func (s *Solver) firstT(speed float64) float64 {
+	if s.habits.ByValue {
+		return max(1, math.Abs(s.x.F)) / speed / speed
+	}
+	return s.goal.Reach / speed
 }
 
 // noteShape keeps the metric for later runs, when it is time.
@@ -109,10 +119,11 @@ func (s *Solver) noteShape() {
 	}
 }
 
-// dropOldCuts begins again once a value has contradicted the cuts of an earlier run.
-func (s *Solver) dropOldCuts() verdict {
+// dropCuts begins again near x, with nothing kept for a proof. It is for cuts of an
+// earlier run that a value has contradicted, or of another model.
+func (s *Solver) dropCuts() verdict {
 	s.judge.DropRecord()
-	s.stride = stride{t: warmStep * s.goal.Reach / s.restart(s.warm.shape)}
+	s.stride = stride{t: warmStep * s.firstT(s.restart(s.warm.shape))}
 	s.plan()
 	return begunAgain
 }

@@ -11,12 +11,12 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/halfspace"
-	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/proof"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/store"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 

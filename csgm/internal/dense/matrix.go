@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
-	"github.com/nonsmooth/nonsmooth/csgm/internal/parallel"
+	"github.com/nonsmooth/nonsmooth/internal/kernel"
+	"github.com/nonsmooth/nonsmooth/internal/parallel"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 

@@ -35,9 +35,9 @@ func (m *Model) Foresee(_ cut.Point, t float64) model.Plan {
 
 // Plan implements model.Model. It solves again for as long as the trial breaks a bound
 // or a constraint.
-func (m *Model) Plan(x cut.Point, t, aim float64) model.Plan {
+func (m *Model) Plan(x cut.Point, t float64, judge model.Judge) model.Plan {
 	p := &m.plan
-	m.aim, p.Faults, p.Outside = aim, 0, true
+	m.aim, p.Faults, p.Outside = judge.Aim(0), 0, true
 	m.pool.From(x.X)
 	for range halfspace.Rounds(m.set.N) {
 		m.solve(t)

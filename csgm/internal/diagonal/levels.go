@@ -3,7 +3,7 @@ package diagonal
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
+	"github.com/nonsmooth/nonsmooth/internal/kernel"
 )
 
 const (

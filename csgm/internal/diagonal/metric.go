@@ -1,7 +1,7 @@
 package diagonal
 
 import (
-	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
+	"github.com/nonsmooth/nonsmooth/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 

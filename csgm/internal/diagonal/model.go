@@ -41,11 +41,12 @@ type Model struct {
 	store   *store.Store
 	pool    *halfspace.Pool
 	problem *Problem
+	rows    int // The most that the set may have.
 }
 
 // New returns a model with room for so many cuts, or for the default if that is 0. It
-// must take the set.
-func New(set *feasible.Set, room int, oracleError float64) *Model {
+// must take the set, and has room for it to gain rows if narrowing is set.
+func New(set *feasible.Set, room int, oracleError float64, narrowing bool) *Model {
 	n := set.N
 	size := store.Size{N: n, Points: archiveEntries/n >= leastArchive, MergeLightest: true}
 	size.Room = min(cmp.Or(room, min(max(storeEntries/n, leastStore), defaultStore)), MaxRows-FewRows)
@@ -53,7 +54,11 @@ func New(set *feasible.Set, room int, oracleError float64) *Model {
 		size.Archive = min(store.Full(n), archiveEntries/n)
 	}
 	m := &Model{set: set, store: store.New(size, oracleError)}
-	m.problem = newProblem(n, size.Room+len(set.Items), set.Box, NewMetric(n, set.Box.Lower == nil))
+	m.rows = len(set.Items)
+	if narrowing {
+		m.rows = FewRows
+	}
+	m.problem = newProblem(n, size.Room+m.rows, set.Box, NewMetric(n, set.Box.Lower == nil))
 	m.pool = halfspace.NewPool(set, m, false)
 	m.Prover = proof.New(set, m.store, m.pool)
 	return m
@@ -64,6 +69,7 @@ func New(set *feasible.Set, room int, oracleError float64) *Model {
 func (m *Model) Habits() model.Habits {
 	h := m.store.Habits()
 	h.Kind, h.Rates, h.Gradual, h.Resolution = "diagonal", rates, true, math.Sqrt(cut.Epsilon)
+	h.MaxItems = m.rows
 	return h
 }
 
@@ -108,7 +114,7 @@ func (m *Model) resetWeights() { m.problem.Master.Begin(&m.store.Nearest().Cut) 
 func (m *Model) Shape() []float64 { return m.problem.Metric.Save() }
 
 // Plan implements model.Model. It solves again for as long as the trial breaks a row.
-func (m *Model) Plan(x cut.Point, t, _ float64) model.Plan {
+func (m *Model) Plan(x cut.Point, t float64, _ model.Judge) model.Plan {
 	for _, p := range m.store.Pieces {
 		p.Error = p.Err
 	}
@@ -126,7 +132,7 @@ func (m *Model) Plan(x cut.Point, t, _ float64) model.Plan {
 }
 
 // Foresee implements model.Model.
-func (m *Model) Foresee(x cut.Point, t float64) model.Plan { return m.Plan(x, t, 0) }
+func (m *Model) Foresee(x cut.Point, t float64) model.Plan { return m.Plan(x, t, nil) }
 
 // Loosen implements model.Model. A diagonal cannot shrink along one slope.
 func (*Model) Loosen() {}

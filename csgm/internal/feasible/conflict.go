@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/internal/cut"
-	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
@@ -40,7 +39,7 @@ func (t Term) limit() float64 {
 	if t.Weight < 0 {
 		return t.Weight * t.Row.Lower
 	}
-	return t.Weight * t.Row.Upper
+	return t.Weight * (t.Row.Upper + t.Row.Margin)
 }
 
 // combination is a weighted sum of rows. Every feasible x has normal·x ≤ limit.
@@ -213,12 +212,4 @@ func (c *combination) conflict() error {
 		names = append(names[:maxNamed], fmt.Sprintf("and %d more", len(names)-maxNamed))
 	}
 	return fmt.Errorf("%w: these conflict: %s", ErrInfeasible, strings.Join(names, ", "))
-}
-
-// CutAt returns the row that a convex constraint implies by its answer p.
-func (it *Item) CutAt(p cut.Point) *Item {
-	return &Item{
-		Values: p.Grad, Lower: math.Inf(-1), Upper: floats.Dot(p.Grad, p.X) - p.F + Rounding*p.Magnitude(),
-		Constraint: it.Constraint, Row: it.Row, Norm: vec.Norm(p.Grad),
-	}
 }

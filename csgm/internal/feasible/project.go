@@ -2,6 +2,7 @@ package feasible
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"iter"
 	"math"
@@ -36,8 +37,8 @@ type NewProjector func(*Set) Projector
 
 // projection is what Project keeps from one call to the next.
 type projection struct {
-	set    *Set // In its units, or nil if it has none.
-	solver Projector
+	set     *Set // In its units, or nil if it has none.
+	solvers []Projector
 }
 
 // Project moves x to the nearest feasible point, in the units, and reports whether it
@@ -47,15 +48,21 @@ func (s *Set) Project(x []float64) (moved bool, err error) {
 	if s.Holds(x) {
 		return moved, nil
 	}
-	p, y := &s.projection, slices.Clone(x)
+	p, y := &s.projection, make([]float64, len(x))
 	set := cmp.Or(p.set, s)
-	if p.solver == nil {
-		p.solver = s.NewProjector(set)
+	for k, newSolver := range s.Projectors {
+		if k == len(p.solvers) {
+			p.solvers = append(p.solvers, newSolver(set))
+		}
+		for i, v := range x {
+			y[i] = v / s.Unit(i)
+		}
+		err = set.project(y, p.solvers[k])
+		if !errors.Is(err, ErrNoFeasiblePoint) || !s.Yield() {
+			break
+		}
 	}
-	for i, unit := range s.Units {
-		y[i] /= unit
-	}
-	if err := set.project(y, p.solver); err != nil {
+	if err != nil {
 		return moved, err
 	}
 	for i := range x {

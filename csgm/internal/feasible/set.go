@@ -4,6 +4,7 @@
 package feasible
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -46,12 +47,19 @@ type Item struct {
 
 	// Constraint is its place in the caller's list, and Row its place in a matrix, or −1.
 	Constraint, Row int
+	// Name is that of a row that the objective has given, and is otherwise empty. The
+	// true limit of such a row is Margin above Upper.
+	Name   string
+	Margin float64
 
 	// Norm is that of a, in the units.
 	Norm float64
 }
 
 func (it *Item) String() string {
+	if it.Name != "" {
+		return it.Name
+	}
 	if it.Row < 0 {
 		return fmt.Sprintf("Constraints[%d]", it.Constraint)
 	}
@@ -93,11 +101,15 @@ func (it *Item) Breach(x []float64, unit float64) (by, share float64) {
 	if by == 0 {
 		return 0, 0
 	}
+	return by, math.Abs(by) / it.terms(x, limit, unit)
+}
+
+func (it *Item) terms(x []float64, limit, unit float64) float64 {
 	terms := math.Abs(limit) + leastTerms*unit*it.Norm
 	for k, v := range it.Values {
 		terms += math.Abs(v * x[it.Column(k)])
 	}
-	return by, math.Abs(by) / terms
+	return terms
 }
 
 // Evaluate calls the convex constraint at p.X, and returns by what share of its
@@ -126,8 +138,8 @@ type Set struct {
 	Units []float64
 	// Yield is called during long work, which is cut short once it is false.
 	Yield func() bool
-	// NewProjector makes the solver for Project, when that first needs one.
-	NewProjector NewProjector
+	// Projectors make the solvers for Project, which tries the next if one fails.
+	Projectors []NewProjector
 
 	grad, scaled []float64
 	projection   projection
@@ -178,6 +190,56 @@ func (s *Set) Curved() bool { return s.grad != nil }
 // Holds reports whether x, which is in the box, is feasible.
 func (s *Set) Holds(x []float64) bool { return len(s.Items) == 0 || s.firstBroken(x) == nil }
 
+// Excess returns the largest share of its terms by which x breaks a row.
+func (s *Set) Excess(x []float64) (worst float64) {
+	if len(s.Items) == 0 {
+		return 0
+	}
+	unit := s.Largest(x)
+	for k := range s.Items {
+		if it := &s.Items[k]; it.Convex == nil {
+			_, share := it.Breach(x, unit)
+			worst = max(worst, share)
+		}
+	}
+	return worst
+}
+
+// Bounded counts the variables that have a bound.
+func (s *Set) Bounded() (count int) {
+	for i, lower := range s.Box.Lower {
+		if vec.Finite(lower) || vec.Finite(s.Box.Upper[i]) {
+			count++
+		}
+	}
+	return count
+}
+
+// Narrow adds rows with an upper limit, which the objective has given at a point where it
+// is +Inf. One that x meets within the tolerance is made a little tighter.
+func (s *Set) Narrow(items []Item, x []float64) error {
+	const tighter, inside = 5 * Tolerance, 1e-6
+	for _, it := range items {
+		row := make([]float64, s.N)
+		it.AddTo(row, 1)
+		it.Norm = s.Steepness(row)
+		over, terms := it.Dot(x)-it.Upper, it.terms(x, it.Upper, s.Largest(x))
+		if over < -inside*terms {
+			return fmt.Errorf("%w: %v has Normal·x = %v and Limit = %v at a point that it calls Outside", adapter.ErrOracle, &it, it.Dot(x), it.Upper)
+		}
+		if over <= Tolerance*terms {
+			it.Margin = tighter*cmp.Or(terms, it.Norm*leastTerms) - min(0, over)
+			it.Upper -= it.Margin
+		}
+		s.Items = append(s.Items, it)
+	}
+	s.projection = projection{}
+	if s.Units != nil {
+		s.projection.set = s.inUnits()
+	}
+	return nil
+}
+
 func (s *Set) firstBroken(x []float64) *Item {
 	unit := s.Largest(x)
 	for k := range s.Items {
@@ -197,9 +259,9 @@ func (s *Set) firstBroken(x []float64) *Item {
 
 // Retreat moves y towards the feasible x until it is feasible too.
 func (s *Set) Retreat(y, x []float64) {
-	for range 60 {
-		floats.Add(y, x)
-		floats.Scale(0.5, y)
+	const halvings = 60 // After which it is x but for rounding.
+	for range halvings {
+		floats.Scale(0.5, floats.AddTo(y, y, x))
 		if s.Holds(y) {
 			return
 		}

@@ -27,7 +27,7 @@ func (f *Pool) separateConvex(y []float64, unit float64) (added bool) {
 			continue
 		}
 		f.Outside = true
-		if math.IsNaN(share) && (f.give >= 0 || !f.findEdge(it, &p, unit)) {
+		if math.IsNaN(share) && (f.give >= 0 || !f.set.FindEdge(it, &p, f.from, unit)) {
 			continue
 		}
 		if w := f.addCut(k, p); w != nil {
@@ -59,8 +59,7 @@ func (f *Pool) addMeanCut(item int, y []float64) {
 		return
 	}
 	p := cut.Point{X: f.mean, Grad: f.grad}
-	p.F = f.set.Items[item].Convex(p.Grad, p.X)
-	if rise, spread := p.Rise(y); p.F+rise > feasible.Rounding*(spread+p.Magnitude()) {
+	if f.set.Items[item].CutsOff(&p, y) {
 		f.addCut(item, p)
 	}
 }
@@ -82,26 +81,6 @@ func (f *Pool) findMean(item int) (total float64, count int) {
 	floats.Scale(1/total, f.mean)
 	f.set.Box.Clip(f.mean)
 	return total, count
-}
-
-// findEdge is for a point outside the domain of a convex constraint. It looks on
-// the way there for one that is inside the domain and not feasible.
-func (f *Pool) findEdge(it *feasible.Item, p *cut.Point, unit float64) bool {
-	step := floats.SubTo(make([]float64, len(p.X)), p.X, f.from)
-	p.X = make([]float64, len(step))
-	for inside, outside := 0.0, 1.0; outside-inside > cut.Epsilon; {
-		middle := (inside + outside) / 2
-		floats.AddScaledTo(p.X, f.from, middle, step)
-		switch share := f.set.Evaluate(it, p, unit); {
-		case share > feasible.Tolerance:
-			return true
-		case math.IsNaN(share):
-			outside = middle
-		default:
-			inside = middle
-		}
-	}
-	return false
 }
 
 // makeRoom drops the cut that has had no weight for longest, if there are too many.

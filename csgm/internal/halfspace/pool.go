@@ -126,6 +126,9 @@ func (f *Pool) Bound(i int) *HalfSpace {
 // From sets the point from which steps are taken, and so the slacks.
 func (f *Pool) From(x []float64) {
 	f.from, f.newest = x, nil
+	for len(f.rows) < len(f.set.Items) {
+		f.rows = append(f.rows, nil)
+	}
 	for _, w := range f.Held {
 		w.turns = 0
 		f.measure(w)

@@ -1,16 +1,11 @@
 package halfspace
 
 import (
-	"cmp"
 	"iter"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
-	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
@@ -18,8 +13,6 @@ const (
 	// tried as a proof that the set is empty once that is EmptyRatio times the distance
 	// that they lead.
 	EmptyRatio = 1e3
-	// surroundShare is how far out the cuts of surround lie, and how much they weigh.
-	surroundShare = 0.01
 )
 
 // Solver finds the nearest point within the half-spaces that it holds.
@@ -93,25 +86,11 @@ func (f *Pool) terms() (terms []feasible.Term) {
 	return terms
 }
 
-// surround returns light cuts from all around the mean point of each convex constraint
-// that has weight. A few cuts of a curved constraint come near to cancelling the other
-// rows, but it takes some from every side to do so exactly.
+// surround returns feasible.Set.Surround for each convex constraint that has weight.
 func (f *Pool) surround() (terms []feasible.Term) {
 	for k := range f.set.Items {
-		it := &f.set.Items[k]
-		total, count := f.findMean(k)
-		if count == 0 {
-			continue
-		}
-		way := surroundShare * cmp.Or(floats.Norm(f.mean, math.Inf(1)), 1)
-		for side := 0; side < 2*len(f.mean) && f.set.Yield(); side++ {
-			p := cut.Point{X: slices.Clone(f.mean), Grad: make([]float64, len(f.mean))}
-			p.X[side/2] += way * float64(1-2*(side%2))
-			f.set.Box.Clip(p.X)
-			p.F = it.Convex(p.Grad, p.X)
-			if vec.Finite(p.F) && vec.InRange(p.Grad) {
-				terms = append(terms, feasible.Term{Row: it.CutAt(p), Weight: surroundShare * total / float64(2*len(f.mean))})
-			}
+		if total, count := f.findMean(k); count > 0 {
+			terms = append(terms, f.set.Surround(k, f.mean, total)...)
 		}
 	}
 	return terms

@@ -15,7 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nonsmooth/nonsmooth/csgm/internal/kernel"
+	"github.com/nonsmooth/nonsmooth/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 

@@ -18,12 +18,15 @@ type Certificate struct {
 	Portions []Portion
 	// Prices add up to the multipliers of the constraints.
 	Prices []Price
+	// Slopes are those of the rows of a sum, for a model that knows them.
+	Slopes []float64
 }
 
-// Portion is the weight of a cut. Only the model knows what its Source stands for.
+// Portion is the weight of a cut. Only the model knows what its Source and its Block
+// stand for.
 type Portion struct {
-	Source int
-	Weight float64
+	Source, Block int
+	Weight        float64
 }
 
 // Price is a part of the multiplier of an item of the feasible set.
@@ -35,7 +38,7 @@ type Price struct {
 // Reset empties the certificate, for cuts in n variables.
 func (c *Certificate) Reset(n int) {
 	c.Sum.Reset(n)
-	c.Blur, c.Owed, c.Portions, c.Prices = 0, 0, c.Portions[:0], c.Prices[:0]
+	c.Blur, c.Owed, c.Portions, c.Prices, c.Slopes = 0, 0, c.Portions[:0], c.Prices[:0], c.Slopes[:0]
 }
 
 // Gap is cut.Sum.Gap with the blur counted as doubt.

@@ -15,6 +15,11 @@ type Habits struct {
 	Archived bool
 	// Pointless is set if the cuts do not keep their points, so that FarPoint is nil.
 	Pointless bool
+	// ByValue sizes the first step so that it promises max(1, |f|), and not so that its
+	// length is max(1, ‖x‖). That suits a metric whose units are those of f.
+	ByValue bool
+	// MaxItems is the most items that the feasible set may come to have, or 0 for any number.
+	MaxItems int
 	// Resolution is the least share of its terms to which a master problem cancels the slopes.
 	Resolution float64
 }
@@ -27,6 +32,8 @@ type Rates struct {
 	// These are the factors after a descent, after a good step, and from the third
 	// good one in a row.
 	Descent, Good, Streak float64
+	// Whole, if not 0, is the factor after a step that kept all of its promise.
+	Whole float64
 
 	// Null is the factor after any other step. A long run is one in which much is to
 	// be learned, and t must outlast that. So after CalmSteps the factor is half as

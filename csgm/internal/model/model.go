@@ -3,9 +3,12 @@
 package model
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -25,9 +28,8 @@ type Model interface {
 	// Shape returns a copy of what the metric has learned.
 	Shape() []float64
 
-	// Plan finds the next trial for the step parameter t. A promise need not be
-	// resolved much below the aim.
-	Plan(x cut.Point, t, aim float64) Plan
+	// Plan finds the next trial for the step parameter t.
+	Plan(x cut.Point, t float64, judge Judge) Plan
 	// Foresee is Plan for its Promise and Gain alone, and may ignore constraints.
 	Foresee(x cut.Point, t float64) Plan
 	// Loosen is for an aggregate slope that is lost in the rounding of its largest term.
@@ -48,6 +50,15 @@ type Model interface {
 	CertifyLevel(c *Certificate, p cut.Point, call int)
 	// Explain says which calls a certificate rests on.
 	Explain(c *Certificate) Explanation
+}
+
+// Judge tells a model how accurately it must solve its master problem.
+type Judge interface {
+	// Aim returns the gap that the run would work towards after the given decrease.
+	Aim(decrease float64) float64
+	// Share returns the gap that c shows at y, as a share of the aim there. At most 1
+	// means a proof. Only X and F of y are read.
+	Share(c *Certificate, y cut.Point) float64
 }
 
 // Metric is the metric with which a model begins.
@@ -78,6 +89,8 @@ type Plan struct {
 	Outside, Overflowed bool
 	// Faults counts the times that rounding spoilt the master problem.
 	Faults int
+	// Exhausted is set if no t gives a step or a proof.
+	Exhausted bool
 }
 
 // Step is an answer of the oracle, with what was expected of it.
@@ -123,4 +136,24 @@ type Explanation struct {
 	Calls         []int
 	Weights       []float64
 	Contradiction float64
+	Terms         []TermProof
+}
+
+// TermProof is csgm.TermProof.
+type TermProof struct {
+	Slopes  []float64
+	Calls   [][]int
+	Weights [][]float64
+}
+
+// SplitSlopes returns a proof for each term, with its part of the slopes of all the rows.
+// Those may be nil.
+func SplitSlopes(f *sum.Function, slopes []float64) []TermProof {
+	proofs := make([]TermProof, len(f.Terms()))
+	for k, t := range f.Terms() {
+		if t.HasRows() && slopes != nil {
+			proofs[k].Slopes = slices.Clip(slopes[t.First:][:t.A.Rows])
+		}
+	}
+	return proofs
 }

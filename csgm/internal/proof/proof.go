@@ -36,8 +36,8 @@ type evidence struct {
 	halfSpace *halfspace.HalfSpace
 }
 
-func ofHalfSpace(h *halfspace.HalfSpace, x []float64) evidence {
-	return evidence{store.Evidence{Slope: h.Normal, Error: h.Slack(x), Terms: h.Terms(x)}, h}
+func (p *Prover) ofHalfSpace(h *halfspace.HalfSpace, x []float64) evidence {
+	return evidence{store.Evidence{Slope: h.Normal, Error: h.Slack(x) + p.set.Items[h.Item].Margin/h.Length, Terms: h.Terms(x)}, h}
 }
 
 func (e evidence) addTo(c *model.Certificate, weight float64) {
@@ -62,7 +62,7 @@ func (p *Prover) Certify(c *model.Certificate, x cut.Point) {
 	}
 	for _, h := range p.pool.Held {
 		if h.Normal != nil && h.Weight > 0 {
-			ofHalfSpace(h, x.X).addTo(c, h.Weight)
+			p.ofHalfSpace(h, x.X).addTo(c, h.Weight)
 		}
 	}
 }

@@ -127,7 +127,7 @@ func (p *Prover) gather(x cut.Point, r model.Request, useful float64) {
 	}
 	for _, h := range p.pool.Held {
 		if h.Normal != nil {
-			e := ofHalfSpace(h, x.X)
+			e := p.ofHalfSpace(h, x.X)
 			add(e, master.Cut{Sign: h.Sign, Error: max(0, e.Error), Weight: h.Weight})
 		}
 	}

@@ -40,16 +40,22 @@ func (j *Judge) Units(x []float64, g Goal, inUse []float64) []float64 {
 // region if rounding is kind, the limit if rounding is as usual, and the limit in a
 // part of the region whatever rounding does.
 func (j *Judge) Holds(x cut.Point, g Goal, gap float64) bool {
-	c := &j.Latest
-	if len(c.Portions) == 0 || !(c.Error <= gap) || !(c.Owed <= max(g.Limit, Tolerance{}.Promised(x.F))) {
-		return false
+	return j.Latest.Error <= gap && j.Share(&j.Latest, x, g, gap) <= 1
+}
+
+// Share returns how far any certificate is from such a proof, as a factor.
+func (j *Judge) Share(c *model.Certificate, x cut.Point, g Goal, gap float64) float64 {
+	if len(c.Portions) == 0 {
+		return math.Inf(1)
 	}
-	r := j.Region(x.X, g, gap)
-	if !(c.Gap(r, cut.Best) <= gap && c.Gap(r, cut.Likely) <= g.Limit) {
-		return false
+	r := j.region(x.X, c.Doubt, g, gap)
+	share := max(c.Gap(r, cut.Best)/gap, c.Owed/max(g.Limit, Tolerance{}.Promised(x.F)))
+	if !(share <= 1) {
+		return share
 	}
+	share = max(share, c.Gap(r, cut.Likely)/g.Limit)
 	r.Radius *= cut.Likely
-	return c.Gap(r, cut.Worst) <= g.Limit
+	return max(share, c.Gap(r, cut.Worst)/g.Limit)
 }
 
 // Shelve keeps the better of the latest certificate and the record as the record.

@@ -38,11 +38,11 @@ type Progress struct {
 	cycleValue float64
 }
 
-// NewProgress returns the progress of a run from the value f.
-func NewProgress(habits model.Habits, t Tolerance, f float64) Progress {
+// NewProgress returns the progress of a run from the value f at the given call.
+func NewProgress(habits model.Habits, t Tolerance, call int, f float64) Progress {
 	return Progress{
 		habits: habits, rough: habits.Gradual && t.Relative >= roughTolerance,
-		aim: mark{value: f}, worth: mark{value: f}, wait: 2, cycleValue: math.Inf(1),
+		aim: mark{f, call}, worth: mark{f, call}, wait: 2, cycleValue: math.Inf(1),
 	}
 }
 

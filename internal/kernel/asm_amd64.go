@@ -54,3 +54,13 @@ func blendVector(dst, a, b *float64, n int, alpha, beta float64)
 
 //go:noescape
 func dotVector(a, b *float64, n int) float64
+
+// packVector is packPlain, with the width given by a place in masks.
+//
+//go:noescape
+func packVector(plain, scaled, a *float64, stride int, d *float64, rows int, mask *int64)
+
+// tileVector is tilePlain.
+//
+//go:noescape
+func tileVector(c *float64, stride int, a, b *float64, rows int)

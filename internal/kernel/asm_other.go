@@ -30,3 +30,7 @@ func freeVector(_, _, _, _ *float64, _ int) { panic(noAssembly) }
 func blendVector(_, _, _ *float64, _ int, _, _ float64) { panic(noAssembly) }
 
 func dotVector(_, _ *float64, _ int) float64 { panic(noAssembly) }
+
+func packVector(_, _, _ *float64, _ int, _ *float64, _ int, _ *int64) { panic(noAssembly) }
+
+func tileVector(_ *float64, _ int, _, _ *float64, _ int) { panic(noAssembly) }

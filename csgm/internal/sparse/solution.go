@@ -1,0 +1,206 @@
+package sparse
+
+import (
+	"math"
+
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+)
+
+const (
+	// A step is solved to this share of its promise, and a proof to this share of the aim.
+	promiseShare, aimShare = 0.03, 0.1
+	// Without constraints, a step starts from a gap of at most warmGap times the last
+	// promise. With them, a solution to the end starts from wideGap times what a first step promises.
+	warmGap, wideGap = 1e3, 1e3
+	// While the proximal term fades, a step of the usual length costs 1/fadeLead of the gap.
+	fadeLead = 1e3
+	// A start that turns out too narrow is made that much wider, at most so many times.
+	maxWidenings = 4
+	// A step this many times that length shows that the model may have no minimum.
+	maxLeap = 1e8
+	// A trial that breaks a row by less than this share of its terms can be mended.
+	mendable = 1e-6
+)
+
+// solution is one run of the solver, on the master problem that describe has set up.
+type solution struct {
+	*Model
+	x     cut.Point
+	judge model.Judge
+
+	promise float64 // Of the best trial so far,
+	excess  float64 // and by what share that breaks a row.
+}
+
+// outcome is how a solution ended.
+type outcome int
+
+const (
+	solved     outcome = iota // It has a trial.
+	proved                    // The model's duals prove x itself.
+	tooFar                    // The minimum of the model is too far below x, or there is none.
+	jammed                    // It has gained more than its first gap, and would creep along the boundary.
+	unfinished                // The solver stopped gaining.
+)
+
+// start begins the solver with slacks as wide as steps for t need, at the given gap. It
+// returns the usual length of a step.
+func (s *solution) start(gap, t, slope float64) (usual float64) {
+	s.master.solver.Start(max(gap, s.judge.Aim(0)), t)
+	copy(s.trial, s.x.X)
+	s.promise, s.excess = 0, 0
+	return max(t*slope, s.master.problem.Size)
+}
+
+// step solves the master problem for t, as accurately as a step needs.
+func (s *solution) step(t float64) outcome {
+	slope, outside := s.master.load(s.x.X, false)
+	gap := t*slope*slope + outside*outside/t
+	if s.lastPromise > 0 && len(s.master.constraints.rows) == 0 { // With constraints, too small a start jams.
+		gap = min(gap, warmGap*max(s.lastPromise, s.judge.Aim(0)))
+	}
+	usual, solver := s.start(gap, t, slope), s.master.solver
+	for gains, floor := (progress{}), 0.0; solver.Step(floor); {
+		excess := s.consider()
+		want := max(-promiseShare*solver.Value, aimShare*s.judge.Aim(-solver.Value))
+		unsettled := solver.Unsettled * min(t*solver.Unsettled, max(solver.Length, usual))
+		if max(solver.Gap, unsettled) <= want && s.finish(want) {
+			return solved
+		}
+		least := promiseShare * want
+		floor = floorFor(least, excess)
+		if !gains.goesOn(max(solver.Gap, least), max(unsettled, least), max(excess, feasible.Tolerance)) {
+			break
+		}
+	}
+	return unfinished
+}
+
+// toTheEnd finds the minimum of the model, unless that is more than most below x. The
+// proximal term then only steadies the arithmetic, and fades with the gap. The multipliers
+// prove the minimum: x itself, or the trial once it has been called.
+func (s *solution) toTheEnd(t, most float64) outcome {
+	slope, outside := s.master.load(s.x.X, false)
+	if slope > 0 {
+		t = max(t, s.master.solver.Spread()/slope/slope, s.master.problem.Size/slope)
+	}
+	end := jammed
+	for try := 0; end == jammed; try, t = try+1, t*wideGap {
+		end = s.fade(t*slope*slope+outside*outside/t, t, slope, most, try < maxWidenings)
+	}
+	return end
+}
+
+// fade is one try of toTheEnd. If it is wary, it gives up once it finds its start too narrow.
+func (s *solution) fade(gap, t, slope, most float64, wary bool) outcome {
+	solver, lead := s.master.solver, float64(fadeLead)
+	if len(s.master.constraints.rows) > 0 {
+		gap *= wideGap
+	}
+	usual := s.start(gap, t, slope)
+	for gains, floor := (progress{}), 0.0; ; {
+		aim := s.judge.Aim(-solver.Value)
+		solver.SetT(max(solver.T(), max(lead*usual*usual, solver.Length*solver.Length)/max(solver.Gap, aimShare*aim)))
+		if !solver.Step(floor) {
+			return unfinished
+		}
+		excess, aim := s.consider(), s.judge.Aim(-solver.Value)
+		if s.promise > most || solver.Length > maxLeap*usual {
+			return tooFar
+		}
+		if wary && -solver.Value > gap {
+			return jammed
+		}
+		if solver.Gap <= aim && s.tryProof(aim) {
+			if -solver.Value <= aim {
+				return proved
+			}
+			if s.finish(aim) {
+				return solved
+			}
+		}
+		if solver.Gap <= aimShare*aim {
+			lead *= fadeLead
+		}
+		least := promiseShare * aim
+		floor = floorFor(least, excess)
+		if !gains.goesOn(max(solver.Gap, least), max(solver.Unsettled*max(solver.Length, usual), least), max(excess, feasible.Tolerance)) {
+			return unfinished
+		}
+	}
+}
+
+// floorFor returns the floor of the gap for the next step. Once the step is feasible, a
+// gap far below what is wanted only makes the matrix harder to factor.
+func floorFor(least, excess float64) float64 {
+	if excess <= feasible.Tolerance {
+		return least
+	}
+	return 0
+}
+
+// consider keeps the solver's step as the trial if it is the best so far, and returns by
+// what share it breaks a row.
+func (s *solution) consider() (excess float64) {
+	solver := s.master.solver
+	excess = s.master.point(s.candidate, s.x.X, solver.Z)
+	if worth(-solver.Value, excess) > worth(s.promise, s.excess) {
+		s.keep(-solver.Value, excess)
+	}
+	return excess
+}
+
+// worth is the promise of a trial, or half of that or less if it has to be mended.
+func worth(promise, excess float64) float64 {
+	switch {
+	case excess <= feasible.Tolerance:
+		return promise
+	case excess <= mendable:
+		return promise / 2
+	}
+	return 0
+}
+
+func (s *solution) keep(promise, excess float64) {
+	copy(s.trial, s.candidate)
+	s.promise, s.excess = promise, excess
+}
+
+// finish makes the solver's step the trial, snapped if that loses no more than want, and
+// reports whether it is feasible.
+func (s *solution) finish(want float64) bool {
+	solver := s.master.solver
+	if value, ok := s.master.snap(s.candidate, s.x.X); ok && value <= solver.Value+want {
+		s.keep(-value, 0)
+		return true
+	}
+	if s.master.point(s.candidate, s.x.X, solver.Z) > feasible.Tolerance {
+		return false
+	}
+	s.keep(-solver.Value, 0)
+	return true
+}
+
+// tryProof keeps the solver's multipliers if they prove more than the model's, about its
+// step or, if that promises no more than the aim, about x. It reports whether that is enough.
+func (s *solution) tryProof(aim float64) bool {
+	y := s.x
+	if promise := -s.master.solver.Value; promise > aim {
+		y = cut.Point{X: s.candidate, F: s.x.F - promise}
+	}
+	s.saved = s.saved[:0]
+	if !math.IsInf(s.share, 1) {
+		s.eachDual(func(v *float64) { s.saved = append(s.saved, *v) })
+	}
+	s.readDuals(s.x.X)
+	share := s.judgeDuals(s.x, y, s.judge)
+	if share <= max(1, s.share) || len(s.saved) == 0 {
+		s.share = share
+		return share <= 1
+	}
+	saved := s.saved
+	s.eachDual(func(v *float64) { *v, saved = saved[0], saved[1:] })
+	return false
+}

@@ -1,0 +1,154 @@
+// Package matrix holds rows, dense or sparse, in flat arrays.
+package matrix
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nonsmooth/nonsmooth/internal/kernel"
+)
+
+var (
+	_ mat.Matrix      = (*Matrix)(nil)
+	_ mat.NonZeroDoer = (*Matrix)(nil)
+)
+
+// Matrix is dense if Start is nil, and otherwise in compressed rows.
+type Matrix struct {
+	Rows, Cols int
+	// Values are the entries. Dense rows begin every Stride of them. Sparse row i is
+	// Values[Start[i]:Start[i+1]], in the columns Index, which rise.
+	Values []float64
+	Stride int
+	Start  []int
+	Index  []int32
+
+	views [][]float64
+	err   error // What was wrong with the arguments that it was made from.
+}
+
+// NewDense returns the matrix with these values, which it keeps.
+func NewDense(rows, cols, stride int, values []float64) *Matrix {
+	m := &Matrix{Rows: rows, Cols: cols, Values: values, Stride: stride, views: make([][]float64, rows)}
+	for i := range m.views {
+		m.views[i] = values[i*stride:][:cols]
+	}
+	return m
+}
+
+// NewSparse returns a matrix with no rows yet.
+func NewSparse(cols int) *Matrix { return &Matrix{Cols: cols, Start: []int{0}} }
+
+// Append adds an entry, unless it is 0, to the row that EndRow will end.
+func (m *Matrix) Append(column int32, v float64) {
+	if v != 0 {
+		m.Index, m.Values = append(m.Index, column), append(m.Values, v)
+	}
+}
+
+// EndRow adds a sparse row with the entries appended since the last.
+func (m *Matrix) EndRow() { m.Rows, m.Start = m.Rows+1, append(m.Start, len(m.Values)) }
+
+// Dense reports whether the rows are.
+func (m *Matrix) Dense() bool { return m.Start == nil }
+
+// Entries returns how many are stored.
+func (m *Matrix) Entries() int {
+	if m.Dense() {
+		return m.Rows * m.Cols
+	}
+	return len(m.Values)
+}
+
+// Row returns the entries of a row with their columns, which are nil if it is dense.
+func (m *Matrix) Row(i int) (columns []int32, values []float64) {
+	if m.Dense() {
+		return nil, m.views[i]
+	}
+	return m.Index[m.Start[i]:m.Start[i+1]], m.Values[m.Start[i]:m.Start[i+1]]
+}
+
+// Dims implements mat.Matrix.
+func (m *Matrix) Dims() (rows, cols int) { return m.Rows, m.Cols }
+
+// T implements mat.Matrix.
+func (m *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: m} }
+
+// At implements mat.Matrix.
+func (m *Matrix) At(i, j int) float64 {
+	if i < 0 || i >= m.Rows || j < 0 || j >= m.Cols {
+		panic(mat.ErrIndexOutOfRange)
+	}
+	columns, values := m.Row(i)
+	if m.Dense() {
+		return values[j]
+	}
+	if k, found := slices.BinarySearch(columns, int32(j)); found {
+		return values[k]
+	}
+	return 0
+}
+
+// DoNonZero implements mat.NonZeroDoer.
+func (m *Matrix) DoNonZero(fn func(i, j int, v float64)) {
+	for i := range m.Rows {
+		columns, values := m.Row(i)
+		for j, v := range values {
+			if columns != nil {
+				j = int(columns[j])
+			}
+			if v != 0 {
+				fn(i, j, v)
+			}
+		}
+	}
+}
+
+// Mul sets dst = Ax.
+func (m *Matrix) Mul(dst, x []float64) {
+	if m.Dense() {
+		kernel.Dots(dst, m.views, x[:m.Cols])
+		return
+	}
+	from := 0
+	for i, to := range m.Start[1:] {
+		sum, values := 0.0, m.Values[from:to]
+		for k, j := range m.Index[from:to] {
+			sum += values[k] * x[j]
+		}
+		dst[i], from = sum, to
+	}
+}
+
+// AddTransposed adds Aᵀy to dst.
+func (m *Matrix) AddTransposed(dst, y []float64) {
+	if m.Dense() {
+		kernel.Combine(dst[:m.Cols], m.views, y)
+		return
+	}
+	from := 0
+	for i, to := range m.Start[1:] {
+		weight, values := y[i], m.Values[from:to]
+		for k, j := range m.Index[from:to] {
+			dst[j] += weight * values[k]
+		}
+		from = to
+	}
+}
+
+// AddSizes adds to dst the sizes of the terms of Aᵀy.
+func (m *Matrix) AddSizes(dst, y []float64) {
+	for i, weight := range y[:m.Rows] {
+		columns, values := m.Row(i)
+		if m.Dense() {
+			for j, v := range values {
+				dst[j] += math.Abs(weight * v)
+			}
+		}
+		for k, j := range columns {
+			dst[j] += math.Abs(weight * values[k])
+		}
+	}
+}
