@@ -226,9 +226,11 @@ func TestBadConstraintsAreNamed(t *testing.T) {
 		require.ErrorIs(t, err, adapter.ErrSetting, want)
 		require.ErrorContains(t, err, "Constraints[1] "+want)
 	}
-	for _, constraints := range [][]csgm.Constraint{{csgm.Convex(linear(ones(2)))}, slices.Repeat([]csgm.Constraint{good}, 33)} {
-		_, err := solve(problems.Problem{Oracle: linear(ones(2)), Start: ones(2)}, &csgm.Method{Metric: csgm.Diagonal, Constraints: constraints})
-		require.ErrorContains(t, err, "set Metric to Dense")
+}
+
+func TestDiagonalHandsOverWhatItCannotTake(t *testing.T) {
+	for _, constraints := range [][]csgm.Constraint{{csgm.Convex(linear(ones(2)))}, slices.Repeat([]csgm.Constraint{csgm.AtMost(ones(2), 0)}, 33)} {
+		requireConverged(t, problems.Problem{Oracle: absolute(1, 1, 2), Start: ones(2), Optimum: 2}, &csgm.Method{Metric: csgm.Diagonal, Constraints: constraints})
 	}
 }
 

@@ -35,7 +35,10 @@ func (s *Solver) checkMidway() verdict {
 // checkFarAway tries one long step, in case a valley that looks level within the
 // radius goes on falling beyond it.
 func (s *Solver) checkFarAway() verdict {
-	want, t, longest := farPromise*s.goal.Aim, s.stride.t, s.stride.t/s.habits.Resolution
+	if s.habits.FarSighted {
+		return proved
+	}
+	want, t, longest := farPromise*s.goal.Aim, s.stride.t, s.stride.t/cut.Epsilon
 	// No t promises more than it would with the weights as they are.
 	for plan := s.next.Plan; t < longest && t*want/math.Abs(plan.Gain) < longest; {
 		t = max(farPromise*t, t*want/math.Abs(plan.Gain))

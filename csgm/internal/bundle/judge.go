@@ -70,7 +70,7 @@ func (s *Solver) setStuck(stuck bool) {
 
 func (s *Solver) holds(gap float64) bool {
 	goal := s.goal
-	if s.habits.Resolution == 1 && gap > goal.Aim {
+	if s.habits.FarSighted && gap > goal.Aim {
 		goal.Radius *= min(uncheckedReach, gap/goal.Aim)
 	}
 	return s.judge.Holds(s.x, goal, gap)
@@ -139,10 +139,7 @@ func (s *Solver) cycle() verdict {
 	s.judge.Shelve(s.x, s.goal.Radius)
 	speed := s.restart(nil)
 	s.setStuck(false)
-	if !s.habits.Gradual {
-		s.stride = stride{}
-	}
-	s.stride.t = max(math.Abs(s.x.F), s.goal.Aim) / speed / speed
+	s.stride = stride{t: max(math.Abs(s.x.F), s.goal.Aim) / speed / speed}
 	s.plan()
 	if !s.next.usable() {
 		return s.lastChance()

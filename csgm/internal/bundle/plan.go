@@ -11,8 +11,8 @@ import (
 const (
 	// A promise below the aim makes t this much longer, at most maxStretches times.
 	stretchFactor, maxStretches = 4, 12
-	// After this many, the proof may be hidden by the metric, and is sought without it.
-	searchStretch = 3
+	// After this many, the metric may be in the wrong units, and that is looked into.
+	unitsStretch = 3
 	// A step whose promise owes less than this share of the aim to the slope, and
 	// the rest to errors, may have been cut short by t.
 	slopeShare = 0.01
@@ -79,11 +79,11 @@ func (s *Solver) plan() (certified bool) {
 		if s.holds(s.goal.Aim) || s.worthACall() {
 			return true
 		}
-		if k == searchStretch && s.searchWithoutMetric() {
+		if k == unitsStretch && s.judge.Units(s.x.X, s.goal, s.units) != nil {
+			s.next.Exhausted = true
 			return true
 		}
 		if k == maxStretches { // No t helps, so the aggregate is lost in rounding.
-			s.model.Loosen()
 			s.next.faults++
 			s.progress.SearchSoon()
 			s.stride.t /= stretchFactor * stretchFactor
@@ -100,22 +100,7 @@ func (s *Solver) plan() (certified bool) {
 // worthACall reports whether a step with a small promise is long enough to bring a cut
 // that the proof lacks.
 func (s *Solver) worthACall() bool {
-	overshot := s.habits.Gradual && s.step.Error > farPromise*s.goal.Aim
-	return overshot || min(s.next.Gain, s.next.Promise) > slopeShare*s.goal.Aim
-}
-
-// searchWithoutMetric reports whether a search has found a proof, or has shown the metric
-// to be in the wrong units. The plan is then not usable.
-func (s *Solver) searchWithoutMetric() bool {
-	s.search(s.goal.Aim, false)
-	if s.holds(s.goal.Aim) {
-		return true
-	}
-	if s.judge.Units(s.x.X, s.goal, s.units) == nil {
-		return false
-	}
-	s.next.faults += maxFaults + 1
-	return true
+	return min(s.next.Gain, s.next.Promise) > slopeShare*s.goal.Aim
 }
 
 // Propose implements adapter.Rule. Rounding in the metric can leave a trial just

@@ -86,7 +86,8 @@ type Solver struct {
 	err         error // Found at the start, and yet to be reported.
 
 	x    cut.Point
-	call int // The one that was made at x, counted on through the runs that are joined.
+	tame bool // Its slope has been tamed.
+	call int  // The one that was made at x, counted on through the runs that are joined.
 
 	step   step // The last call,
 	next   next // and the one to come.
@@ -167,10 +168,11 @@ func (s *Solver) Start(state *adapter.State) {
 	s.x, s.call = cut.Point(state.Current), s.lastCall()
 	s.survey = stopping.Survey{
 		First: s.x.F, Highest: s.x.F, F: s.x.F,
-		FirstSlope: vec.Norm(s.x.Grad), Terms: s.x.Magnitude(), Norm: s.set.Size(s.x.X),
+		FirstSlope: vec.Norm(s.x.Grad), Norm: s.set.Size(s.x.X),
 	}
 	s.updateGoal()
 	s.judge.See(s.x.Grad, 0)
+	s.x, s.tame = s.tamed(s.x)
 	s.progress = stopping.NewProgress(s.habits, s.settings.Tolerance, 0, s.x.F)
 	s.warmUp()
 	s.plan()
@@ -185,6 +187,7 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 		trial: cut.Point(trial.Point), purpose: s.next.purpose, fraction: trial.Fraction,
 		promise: trial.Fraction * s.next.Promise, slope: trial.Fraction * s.next.Gain, gain: s.x.F - trial.F,
 	}
+	s.step.trial, s.step.tame = s.tamed(s.step.trial)
 	if s.step.swamps(s.goal.Aim) {
 		s.stride.backOff()
 	} else {
@@ -240,8 +243,9 @@ func (s *Solver) move() adapter.Kind {
 		s.ray.aim(s.x.X, st.trial.X)
 	}
 	s.settings.Terms.Move()
-	s.x, s.call = st.trial, s.lastCall()
-	s.survey.F, s.survey.Terms, s.survey.Norm = s.x.F, st.Terms, st.Norm
+	st.Refuted = st.Refuted || st.tame && !s.tame // The cuts from off the bound are all rounding here.
+	s.x, s.tame, s.call = st.trial, st.tame, s.lastCall()
+	s.survey.F, s.survey.Norm = s.x.F, st.Norm
 	if s.set.Units != nil {
 		s.survey.Norm = s.set.Size(s.x.X)
 	}

@@ -29,6 +29,7 @@ const (
 // step is what one call of the oracle showed.
 type step struct {
 	trial    cut.Point
+	tame     bool // As Solver.tamed says.
 	purpose  purpose
 	fraction float64 // As in adapter.Trial.
 	promise  float64 // The decrease that the cuts predicted,

@@ -120,7 +120,7 @@ func (s *Solver) noteShape() {
 }
 
 // dropCuts begins again near x, with nothing kept for a proof. It is for cuts of an
-// earlier run that a value has contradicted, or of another model.
+// earlier run that a value has contradicted, of another model, or of no more use.
 func (s *Solver) dropCuts() verdict {
 	s.judge.DropRecord()
 	s.stride = stride{t: warmStep * s.firstT(s.restart(s.warm.shape))}

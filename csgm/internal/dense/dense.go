@@ -87,7 +87,7 @@ func Bytes(n int) float64 {
 // Habits implements model.Model.
 func (m *Model) Habits() model.Habits {
 	h := m.store.Habits()
-	h.Kind, h.Rates, h.Resolution = "dense", rates, cut.Epsilon
+	h.Kind, h.Rates = "dense", rates
 	return h
 }
 

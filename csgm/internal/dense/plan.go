@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// Rounding that spoils the master problem is dilated away with these.
-	repairDilation, loosenDilation = 0.9, 0.999
+	// Rounding that spoils the master problem is dilated away with this ρ.
+	repairDilation = 0.9
 	// A step is repaired at most maxRepairs times, while a stored cut refutes it by
 	// refutedShare of its promise and refutedAim of the aim.
 	maxRepairs, refutedShare, refutedAim = 30, 0.1, 0.01
@@ -118,16 +118,4 @@ func (m *Model) repair(t float64) bool {
 		m.resetWeights()
 	}
 	return true
-}
-
-// Loosen implements model.Model. It shrinks the metric along the largest term.
-func (m *Model) Loosen() {
-	most := -1.0
-	for _, c := range m.master.Active {
-		if term := c.Weight * vec.Norm(c.Image); term > most {
-			most = term
-			copy(m.axis, c.Image)
-		}
-	}
-	m.dilate(loosenDilation)
 }

@@ -84,7 +84,8 @@ func (m *Metric) learn(turn, neighbours float64, p *Problem) (again bool) {
 	m.mean += memory * (turn/n - m.mean)
 	m.neighbours += memory * (neighbours/n - m.neighbours)
 	drift := m.scale * m.mean / (1 - m.shift)
-	if again = before != m.mean && !(0.5 < drift && drift < 2); again {
+	again = before != m.mean && !(0.5 < drift && drift < 2)
+	if again {
 		m.rescale(m.mean)
 	}
 	if m.multilevel() {
@@ -109,7 +110,8 @@ func (m *Metric) anticipate() {
 
 // rescale sets the diagonal to 1 where the mean square is as given.
 func (m *Metric) rescale(mean float64) {
-	if m.scale, m.shift = 0, 1; mean > 1e-290 && vec.Finite(mean) {
+	m.scale, m.shift = 0, 1
+	if mean > 1e-290 && vec.Finite(mean) {
 		even := evenness / m.filled
 		m.scale, m.shift = 1/(mean*(1+even)), even/(1+even)
 	}

@@ -64,11 +64,10 @@ func New(set *feasible.Set, room int, oracleError float64, narrowing bool) *Mode
 	return m
 }
 
-// Habits implements model.Model. The master problem sees the slopes through their
-// products, and so resolves half as many digits as a float64 has.
+// Habits implements model.Model.
 func (m *Model) Habits() model.Habits {
 	h := m.store.Habits()
-	h.Kind, h.Rates, h.Gradual, h.Resolution = "diagonal", rates, true, math.Sqrt(cut.Epsilon)
+	h.Kind, h.Rates, h.Gradual = "diagonal", rates, true
 	h.MaxItems = m.rows
 	return h
 }
@@ -133,9 +132,6 @@ func (m *Model) Plan(x cut.Point, t float64, _ model.Judge) model.Plan {
 
 // Foresee implements model.Model.
 func (m *Model) Foresee(x cut.Point, t float64) model.Plan { return m.Plan(x, t, nil) }
-
-// Loosen implements model.Model. A diagonal cannot shrink along one slope.
-func (*Model) Loosen() {}
 
 // Learn implements model.Model. The metric learns as the cut is admitted.
 func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {

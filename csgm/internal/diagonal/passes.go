@@ -150,7 +150,8 @@ func (p *Problem) measureChunk(k int) {
 		kernel.Rises(c.values, c.sizes, rows, d)
 		floats.Add(c.rises[:count], c.values[:count])
 		floats.Add(c.spreads[:count], c.sizes[:count])
-		if p.Metric.diagonal(h, from); free != nil {
+		p.Metric.diagonal(h, from)
+		if free != nil {
 			kernel.Mul(h, h, free)
 			kernel.Mul(u, d, free)
 			kernel.Blend(d, 1, d, -1, u)
@@ -175,13 +176,15 @@ func (p *Problem) takeIn(c *chunk, rows [][]float64, free []float64, from, to in
 	kernel.Rises(c.values, c.sizes, [][]float64{g, y}, y)
 	c.Terms, c.Point = c.Terms+c.sizes[0], c.Point+c.values[1]
 	kernel.Blend(turn, -1, g, 0, g)
-	if kernel.Combine(turn, rows, p.weights); free != nil {
+	kernel.Combine(turn, rows, p.weights)
+	if free != nil {
 		kernel.Mul(turn, turn, free)
 	}
 	p.Metric.inUnits(turn, from)
 	c.Slope, c.Step = c.Slope+kernel.Dot(g, g), c.Step+kernel.Dot(d, d)
 	c.turn, c.neighbours = c.turn+kernel.Dot(turn, turn), c.neighbours+kernel.Dot(turn[1:], turn[:len(turn)-1])
-	if p.Metric.track(turn, from); p.Metric.multilevel() {
+	p.Metric.track(turn, from)
+	if p.Metric.multilevel() {
 		copy(p.Y[from:to], turn)
 	}
 }
@@ -211,10 +214,12 @@ func (p *Problem) stepChunk(k int) {
 		clear(sum)
 		kernel.Combine(sum, c.block(p.Rows, from, to), p.weights)
 		p.Metric.diagonal(h, from)
-		if kernel.Mul(d, h, sum); p.Metric.multilevel() {
+		kernel.Mul(d, h, sum)
+		if p.Metric.multilevel() {
 			floats.Add(d, y)
 		}
-		if kernel.Blend(y, 1, x, -p.t, d); p.box.Lower == nil {
+		kernel.Blend(y, 1, x, -p.t, d)
+		if p.box.Lower == nil {
 			c.step.Gain, c.step.Square = c.step.Gain+p.t*kernel.Dot(sum, d), c.step.Square+p.t*kernel.Dot(d, d)*p.t
 			c.step.Cost = c.step.Gain / 2
 			continue
@@ -227,7 +232,7 @@ func (p *Problem) stepChunk(k int) {
 		kernel.Blend(above, 1, p.box.Upper[from:to], -1, x)
 		kernel.Clamp(d, below, above)
 		c.step.Gain, c.step.Square = c.step.Gain-kernel.Dot(sum, d), c.step.Square+kernel.Dot(d, d)
-		if p.walls > 0 {
+		if p.halfSpaces > 0 {
 			p.Metric.diagonal(h, from)
 			c.step.Cost += kernel.Dot(d, floats.DivTo(h, d, h)) / (2 * p.t)
 		}

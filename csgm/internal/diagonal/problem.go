@@ -25,14 +25,13 @@ import (
 const (
 	// leastPivot is the share of its square that a dependent row keeps.
 	leastPivot = 1e-14
-	// A wall of length 1 is cornered if its free variables leave it less than this.
+	// A half-space of length 1 is cornered if its free variables leave it less than this.
 	cornered = 1e-11
-	// Without walls, the pins are chosen again at most this many times, while the
-	// promise is further than looseShare from what the master problem expected.
-	looseRounds, looseShare = 2, 0.1
-	// With walls they are chosen until those are met to this share of their terms,
+	// With half-spaces, the pins are chosen again until the promise is within looseShare of
+	// what the master problem expected, and those are met to metShare of their terms,
 	// within so many passes over memory.
-	wallShare, maxPasses = 1e-12, 150
+	looseShare          = 0.1
+	metShare, maxPasses = 1e-12, 150
 )
 
 // Row is a cut with its slope. The problem sets its Image, and the fields below.
@@ -57,11 +56,11 @@ type Problem struct {
 	// Y is the solution of the last Solve. Measure may overwrite it.
 	Y []float64
 
-	box      adapter.Box
-	products [][]float64
-	stale    bool // The products are not those of the rows.
-	walls    int
-	// give is the square that a cornered wall is granted: at first that of one
+	box        adapter.Box
+	products   [][]float64
+	stale      bool // The products are not those of the rows.
+	halfSpaces int
+	// give is the square that a cornered half-space is granted: at first that of one
 	// variable, and ever less, so that its weight soon gets as far as it must.
 	give float64
 	size float64 // Of x, whose rounding no step can undo.
@@ -88,8 +87,9 @@ func (p *Problem) Add(c *master.Cut, slope []float64) {
 	c.Image = vec.Sized(c.Image, len(p.products))
 	p.Master.Add(c)
 	p.Rows, p.stale = append(p.Rows, Row{Cut: c, Slope: slope, slot: slot}), true
-	if p.Metric.forget(slot); !c.Piece {
-		p.walls++
+	p.Metric.forget(slot)
+	if !c.Piece {
+		p.halfSpaces++
 	}
 }
 
@@ -97,15 +97,16 @@ func (p *Problem) Add(c *master.Cut, slope []float64) {
 func (p *Problem) Remove(c *master.Cut) {
 	p.Master.Remove(c)
 	k := p.index(c)
-	if p.Rows, p.stale = slices.Delete(p.Rows, k, k+1), true; !c.Piece {
-		p.walls--
+	p.Rows, p.stale = slices.Delete(p.Rows, k, k+1), true
+	if !c.Piece {
+		p.halfSpaces--
 	}
 }
 
 // Clear takes every row away.
 func (p *Problem) Clear() {
 	p.Master.Clear()
-	p.Rows, p.walls, p.blend = p.Rows[:0], 0, blend{}
+	p.Rows, p.halfSpaces, p.blend = p.Rows[:0], 0, blend{}
 }
 
 func (p *Problem) index(c *master.Cut) int {
@@ -155,7 +156,7 @@ type Step struct {
 	Gain, Error float64
 	// Square is ‖Y − x‖².
 	Square float64
-	// Cost is ½‖Y − x‖²/t in the metric, which is known only if there are walls.
+	// Cost is ½‖Y − x‖²/t in the metric, which is known only if there are half-spaces.
 	Cost float64
 }
 
@@ -167,18 +168,14 @@ func (p *Problem) Solve(x []float64, t float64) (s Step) {
 	if p.stale {
 		p.Pin(x)
 	}
-	if p.walls > 0 {
+	if p.halfSpaces > 0 {
 		return p.solveExactly(x, t)
 	}
-	for round := 0; ; round++ {
-		expected := p.weigh(t)
-		if s = p.step(x, t); p.box.Lower == nil || round == looseRounds || !(math.Abs(s.Gain+s.Error-expected) > looseShare*expected) {
-			return s
-		}
-		p.Pin(x)
-	}
+	p.weigh(t)
+	return p.step(x, t)
 }
 
+// solveExactly chooses the pins again until the half-spaces are met.
 func (p *Problem) solveExactly(x []float64, t float64) (s Step) {
 	p.size = 4 * vec.Norm(x)
 	defer func(give float64) { p.give = give }(p.give)
@@ -194,18 +191,19 @@ func (p *Problem) solveExactly(x []float64, t float64) (s Step) {
 			break
 		}
 		loss, p.give = s.loss(), max(p.give/8, leastPivot)
-		if p.Pin(x); p.met() && math.Abs(s.Gain+s.Error-expected) <= looseShare*math.Abs(expected) {
+		p.Pin(x)
+		if p.met() && math.Abs(s.Gain+s.Error-expected) <= looseShare*math.Abs(expected) {
 			break
 		}
 	}
 	return s
 }
 
-// met reports whether the step that was measured meets every wall, and touches those
+// met reports whether the step that was measured meets every half-space, and touches those
 // that have weight.
 func (p *Problem) met() bool {
 	for _, row := range p.Rows {
-		over, slack := row.Sign*row.Rise-row.Error, wallShare*row.Spread+cut.Epsilon*p.size
+		over, slack := row.Sign*row.Rise-row.Error, metShare*row.Spread+cut.Epsilon*p.size
 		if !row.Piece && (over > slack || row.Weight > 0 && over < -slack) {
 			return false
 		}

@@ -174,7 +174,8 @@ func (c *combination) sharpen() {
 	}
 	kept := c.terms[:0]
 	for k, t := range c.terms {
-		if t.Weight *= 1 + shares[k]; math.Abs(1+shares[k]) > nearlyCancelled && !math.IsInf(t.limit(), 0) {
+		t.Weight *= 1 + shares[k]
+		if math.Abs(1+shares[k]) > nearlyCancelled && !math.IsInf(t.limit(), 0) {
 			kept = append(kept, t)
 		}
 	}
@@ -185,7 +186,8 @@ func (c *combination) sharpen() {
 func (c *combination) shortestConflict(x []float64) error {
 	err := c.conflict()
 	c.sharpen()
-	if c.sum(); c.cancels() && c.misses(x) {
+	c.sum()
+	if c.cancels() && c.misses(x) {
 		return c.conflict()
 	}
 	return err

@@ -92,7 +92,8 @@ func (s *Set) probe(convex adapter.Oracle, x []float64) logRow {
 	for i := 0; i < s.N && vec.Finite(value) && s.Yield(); i++ {
 		lower, upper := s.Bounds(i)
 		exceeds := func(log float64) bool {
-			if y[i] = x[i] + math.Exp2(log); y[i] > upper {
+			y[i] = x[i] + math.Exp2(log)
+			if y[i] > upper {
 				y[i] = x[i] - math.Exp2(log)
 			}
 			return y[i] < lower || !(math.Abs(convex(s.grad, y)-value) < change)
@@ -110,7 +111,8 @@ func (s *Set) probe(convex adapter.Oracle, x []float64) logRow {
 				log += probeStep
 			}
 		}
-		if y[i] = x[i]; math.Abs(log) < probeRange {
+		y[i] = x[i]
+		if math.Abs(log) < probeRange {
 			row.columns, row.logs = append(row.columns, i), append(row.logs, -log)
 		}
 	}
@@ -234,7 +236,8 @@ func (s *Set) inUnits() *Set {
 		}
 	}
 	scaled := New(s.N, items)
-	if scaled.Yield = s.Yield; s.Box.Lower != nil {
+	scaled.Yield = s.Yield
+	if s.Box.Lower != nil {
 		scaled.Box = Box{Lower: floats.DivTo(make([]float64, s.N), s.Box.Lower, s.Units), Upper: floats.DivTo(make([]float64, s.N), s.Box.Upper, s.Units)}
 	}
 	return scaled

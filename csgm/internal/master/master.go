@@ -117,7 +117,8 @@ func (p *Problem) Load(cuts []Cut) {
 	p.Cuts, p.Active = p.Cuts[:0], p.Active[:0]
 	for k := range cuts {
 		c := &cuts[k]
-		if p.Cuts, c.active = append(p.Cuts, c), false; c.Weight > 0 {
+		p.Cuts, c.active = append(p.Cuts, c), false
+		if c.Weight > 0 {
 			p.Active = append(p.Active, c)
 		}
 	}
@@ -172,7 +173,8 @@ func (p *Problem) Refactor() {
 		p.sigma2 = 1
 	}
 	for _, c := range active {
-		if p.enter(c); !p.goesOn() {
+		p.enter(c)
+		if !p.goesOn() {
 			p.Active = active
 			p.Begin(active[slices.IndexFunc(active, func(c *Cut) bool { return c.Piece })])
 			return
@@ -201,7 +203,8 @@ func (p *Problem) Dilate(rho float64, axis []float64) {
 	}
 	p.rows, p.values, p.shares = rows, vec.Sized(p.values, len(rows)), vec.Sized(p.shares, len(rows))
 	kernel.Dilate(p.values, p.shares, rows, rho, axis, axis)
-	if p.age++; p.age > min(len(p.Active)/3, maxAge) {
+	p.age++
+	if p.age > min(len(p.Active)/3, maxAge) {
 		p.Refactor()
 		return
 	}
@@ -226,7 +229,8 @@ func (p *Problem) enter(c *Cut) float64 {
 		p.products(column, p.Active, c.Image)
 	} else {
 		for j, o := range p.Active {
-			if column[j] = 0; o.Image != nil {
+			column[j] = 0
+			if o.Image != nil {
 				column[j] = o.Sign * o.Image[c.Axis]
 			} else if o.Axis == c.Axis {
 				column[j] = o.Sign

@@ -21,7 +21,7 @@ const (
 	// maxEntries of one cut into one solution end the cycling that rounding can cause.
 	maxEntries = 4
 	// A half-space is met to this share of the step, or to the rounding in the sum.
-	wallSlack, wallRounding = 1e-11, 1e-15
+	halfSpaceSlack, halfSpaceRounding = 1e-11, 1e-15
 )
 
 // Solve finds the weights for t, from those that the cuts have.
@@ -100,7 +100,8 @@ func (p *Problem) violation(c *Cut, t, side float64) float64 {
 			return by
 		}
 	} else if by := side * (-c.Error/t - c.Along); by > 0 {
-		if by /= math.Sqrt(c.square()); by > wallSlack*math.Sqrt(p.Square)+wallRounding*math.Sqrt(p.sigma2) {
+		by /= math.Sqrt(c.square())
+		if by > halfSpaceSlack*math.Sqrt(p.Square)+halfSpaceRounding*math.Sqrt(p.sigma2) {
 			return by
 		}
 	}
@@ -114,7 +115,8 @@ func (p *Problem) admit(t float64) bool {
 	level := t*p.Square + p.Error
 	for _, c := range p.Cuts {
 		if !c.active && c.entries < maxEntries && c.Error+t*c.Along < level*c.share() {
-			if c.urge = p.violation(c, t, 1); c.urge > 0 {
+			c.urge = p.violation(c, t, 1)
+			if c.urge > 0 {
 				p.waiting = append(p.waiting, c)
 			}
 		}
@@ -137,7 +139,8 @@ func (p *Problem) admit(t float64) bool {
 			p.factor.order--
 			continue
 		}
-		if c.entries++; !(independent > tinyPivot) {
+		c.entries++
+		if !(independent > tinyPivot) {
 			break
 		}
 	}

@@ -9,7 +9,7 @@ type Habits struct {
 	// A run has settled after SettleCalls without a gain, and is stuck after StuckCalls.
 	SettleCalls, StuckCalls int
 	// Gradual is for a model that gains ever more slowly and never quite stops. Only
-	// gains of the size of the tolerance then count, and its stride outlasts a restart.
+	// gains of the size of the tolerance then count.
 	Gradual bool
 	// Archived is set if a deep search has more cuts to go by than a step.
 	Archived bool
@@ -20,8 +20,9 @@ type Habits struct {
 	ByValue bool
 	// MaxItems is the most items that the feasible set may come to have, or 0 for any number.
 	MaxItems int
-	// Resolution is the least share of its terms to which a master problem cancels the slopes.
-	Resolution float64
+	// FarSighted is set if a plan has already tried as long a t as helps. There is then no
+	// step further away to check a proof with, and Foresee is never called.
+	FarSighted bool
 }
 
 // Rates say how t follows the outcome of a step. Larger factors reach a far minimum

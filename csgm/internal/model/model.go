@@ -32,8 +32,6 @@ type Model interface {
 	Plan(x cut.Point, t float64, judge Judge) Plan
 	// Foresee is Plan for its Promise and Gain alone, and may ignore constraints.
 	Foresee(x cut.Point, t float64) Plan
-	// Loosen is for an aggregate slope that is lost in the rounding of its largest term.
-	Loosen()
 	// Learn takes in the cut at a trial, and moves there if the value is lower.
 	Learn(x cut.Point, step Step) Lesson
 

@@ -19,8 +19,6 @@ const (
 	searchRounds, searchRamp, searchOvershoot = 8, 100, 4
 	// A round ends after searchPatience passes in a row that gain less than leastGain.
 	searchPatience, leastGain = 10, 0.01
-	// The first t is at least this share of the one that a proof of the gap would have.
-	leastFirstT = 1e-8
 	// Least squares take too long from this many variables on.
 	polishBelow = 500
 )
@@ -38,7 +36,7 @@ func (p *Prover) Improve(c *model.Certificate, x cut.Point, r model.Request, bud
 	}
 	useful, t := best, radius*radius/best/searchRamp
 	if want > 0 {
-		useful, t = uselessError*want, max(t, leastFirstT*radius*radius/want)
+		useful = uselessError * want
 	}
 	p.gather(x, r, useful)
 	m := p.finder

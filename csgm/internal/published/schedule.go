@@ -31,7 +31,8 @@ type schedule struct {
 func (p *schedule) begin(state *adapter.State, gg float64) {
 	p.state, p.f0, p.g0 = state, state.Current.F, math.Sqrt(gg)
 	p.lambda = p.beta(0)
-	if p.mu = p.Mu(p.f0); !(p.mu >= p.f0) {
+	p.mu = p.Mu(p.f0)
+	if !(p.mu >= p.f0) {
 		p.err = invalid("Mu(f0)", p.mu, "be at least f0, the value at the start")
 	}
 	p.advance()
@@ -65,7 +66,8 @@ func (p *schedule) conclude(st *step) (o adapter.Outcome) {
 	case p.normRestart(st.nextPP):
 		o.Restart = adapter.NormRestart
 	}
-	if p.still++; st.dd > 0 {
+	p.still++
+	if st.dd > 0 {
 		p.still = 0
 	}
 	if p.still >= stillLimit {

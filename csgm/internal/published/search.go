@@ -63,7 +63,8 @@ func (s *Rule) Tell(trial adapter.Trial) adapter.Outcome {
 	s.resize(st)              // Step 3.
 	s.combine()               // Step 5, which a restart overrides.
 	outcome := s.conclude(st) // Steps 4 and 1.
-	if outcome.Kind = st.kind; outcome.Restart != optimize.NotTerminated {
+	outcome.Kind = st.kind
+	if outcome.Restart != optimize.NotTerminated {
 		s.restart()
 	}
 	return outcome
@@ -99,7 +100,8 @@ func (s *Rule) combine() {
 // restart replaces the aggregate by the subgradient that belongs to the next
 // iterate, which after a null step is not the newest.
 func (s *Rule) restart() {
-	if s.step.aggregateError = 0; s.step.kind == adapter.Null {
+	s.step.aggregateError = 0
+	if s.step.kind == adapter.Null {
 		s.pp = s.aggregate.restart(s.state.Current)
 		return
 	}

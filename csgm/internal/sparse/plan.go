@@ -48,7 +48,7 @@ func (m *Model) solve(x cut.Point, t float64, judge model.Judge) model.Plan {
 	}
 	end := s.step(t)
 	if s.promise <= aim && !m.unproved {
-		if end = s.toTheEnd(t, hopeless*aim); end != tooFar {
+		if end := s.toTheEnd(t, hopeless*aim); end != tooFar {
 			return s.plan(end, aim)
 		}
 		m.unproved, m.share = true, math.Inf(1)

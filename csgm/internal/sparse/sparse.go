@@ -155,14 +155,13 @@ func (m *Model) CheckConvex() error {
 	return fmt.Errorf("%w: %s has a matrix that is not positive semidefinite, must be convex", adapter.ErrSetting, f.Name(max(0, k)))
 }
 
-// Habits implements model.Model. A plan has already tried as long a t as helps, so there
-// is no step further away to check a proof with.
+// Habits implements model.Model.
 func (m *Model) Habits() model.Habits {
 	widest := 0
 	for _, b := range m.blocks {
 		widest = max(widest, min(len(b.vars), b.room))
 	}
-	return model.Habits{Kind: "sparse", Rates: rates, SettleCalls: settleCalls + widest, StuckCalls: stuckCalls + 2*widest, Resolution: 1, ByValue: true}
+	return model.Habits{Kind: "sparse", Rates: rates, SettleCalls: settleCalls + widest, StuckCalls: stuckCalls + 2*widest, FarSighted: true, ByValue: true}
 }
 
 // Restart implements model.Model.
@@ -236,9 +235,6 @@ func (*Model) Shape() []float64 { return nil }
 
 // Foresee implements model.Model. The Habits keep it from being asked.
 func (*Model) Foresee(cut.Point, float64) model.Plan { return model.Plan{} }
-
-// Loosen implements model.Model. The metric is fixed.
-func (*Model) Loosen() {}
 
 // FarPoint implements model.Model. Each term's cuts are compared with every value of it.
 func (*Model) FarPoint(cut.Point) []float64 { return nil }

@@ -17,14 +17,11 @@ const (
 	// Under a loose tolerance a gentle slope would pass for level, so the proof must
 	// hold up to this many times further out.
 	maxWidening = 1e3
-	// A constant added to f loosens the gains that count by at most this factor.
-	maxLeniency = 30
-	// No proof is sought within this many times the noise in the values, or within
-	// this share of the terms from which they were summed.
-	noiseMargin, roundingMargin = 4, 1e-15
-	// The scale of f is at least these shares of its value, of the terms of that, and of
-	// the first slope. The last is for a start at which the other two are 0.
-	valueShare, termsShare, slopeShare = 1e-3, 1e-6, 1e-12
+	// No proof is sought within this many times the noise in the values.
+	noiseMargin = 4
+	// The scale of f is at least these shares of its value and of the first slope. The
+	// second is for a start at which the value is 0.
+	valueShare, slopeShare = 1e-3, 1e-12
 )
 
 // Stage is how far a run has run out of progress. Later stages ask for less.
@@ -57,8 +54,8 @@ type Survey struct {
 	First, Highest, F float64
 	// FirstSlope is the norm of the first subgradient.
 	FirstSlope float64
-	// Terms is the Magnitude of x, and Norm its norm in the units.
-	Terms, Norm float64
+	// Norm is that of x, in the units.
+	Norm float64
 	// Noise is that of the values, relative to them.
 	Noise float64
 }
@@ -74,7 +71,7 @@ func (s Survey) variation() float64 {
 
 // leastScale keeps the scale above rounding, and above zero.
 func (s Survey) leastScale() float64 {
-	return max(valueShare*math.Abs(s.F), termsShare*s.Terms, slopeShare*min(1, s.FirstSlope))
+	return max(valueShare*math.Abs(s.F), slopeShare*min(1, s.FirstSlope))
 }
 
 // scale is what tolerances are relative to: max(1, |f|), or less if f has varied by
@@ -89,15 +86,13 @@ func (s Survey) floor(settled bool) float64 {
 	if settled {
 		return max(noise, modest)
 	}
-	return max(noise, min(roundingMargin*s.Terms, modest))
+	return noise
 }
 
 // Goal is a tolerance in the units of f and x.
 type Goal struct {
 	// Aim is the gap that steps work towards, and Limit the widest that is accepted.
 	Aim, Limit float64
-	// Worth is the gain that the caller would care about.
-	Worth float64
 	// Scale is what those are relative to.
 	Scale float64
 	// Reach is max(1, ‖x‖), and Radius the distance within which a gap must hold.
@@ -115,7 +110,6 @@ func (t Tolerance) Goal(s Survey, settled bool, stage Stage) Goal {
 	}
 	g.Aim = t.lessDeclared(min(max(cmp.Or(t.Relative, defaultAim)*g.Scale, floor), limit))
 	g.Limit = t.lessDeclared(limit)
-	g.Worth = max(g.Limit, min(promised, maxLeniency*g.Limit))
 
 	g.Radius = g.Reach
 	if stage < Stuck { // A run that is stuck has shown that its slope is not just gentle.

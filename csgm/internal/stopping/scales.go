@@ -44,6 +44,9 @@ func (s *scales) See(grad []float64, call int) {
 	}
 }
 
+// Seen returns the steepest slope in each variable so far.
+func (s *scales) Seen() []float64 { return s.seen }
+
 // reach returns the radius in the unit of variable i or, if that is longer, the way
 // over which its steepest slope makes the given change in f. doubt is as in cut.Sum.
 func (s *scales) reach(i int, doubt, radius, change float64) float64 {
