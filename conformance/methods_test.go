@@ -26,6 +26,7 @@ func TestConformance(t *testing.T) {
 		{"csgm", 1e-9, 400, func(o options) optimize.Method { return &csgm.Method{Options: o} }},
 		{"dense", 1e-9, 400, func(o options) optimize.Method { return &csgm.Method{Options: o, Metric: csgm.Dense} }},
 		{"diagonal", 1e-5, 5000, func(o options) optimize.Method { return &csgm.Method{Options: o, Metric: csgm.Diagonal} }},
+		{"sparse", 1e-7, 2000, func(o options) optimize.Method { return &csgm.Method{Options: o, Metric: csgm.Sparse} }},
 		{"paper", 0, 0, func(o options) optimize.Method { // Its settings suit one problem.
 			m := csgm.Paper()
 			m.Options = o

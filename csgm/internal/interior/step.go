@@ -15,6 +15,8 @@ const (
 	// The matrix is kept from being singular by these shares of the problem's own
 	// stiffness, on the variables and on the constraints. Refinement takes them out again.
 	primalShift, dualShift = 1e-9, 1e-12
+	// A folded row gives by this share, or its stiffness would leave no digits for the rest.
+	foldedShift = 1e-14
 	// A solution is refined at most so many times, while each gains this factor.
 	refinements, refinementGain = 4, 3
 	// It is not refined below this share of the right-hand side.
@@ -62,10 +64,15 @@ func (s *Solver) Step(floor float64) bool {
 // stiffen sets the stiffness of each kink, and of each row.
 func (s *Solver) stiffen() {
 	clear(s.stiffness)
+	least := foldedShift / s.natural()
 	for i := range s.duals {
 		k, u := &s.problem.Kinks[i], &s.duals[i]
 		u.perLow, u.perHigh = 1/u.low, 1/u.high
-		u.stiffness = 1 / (k.Softness + u.under*u.perLow + u.over*u.perHigh + 1/rigid)
+		give := 1 / rigid
+		if k.Row >= s.n && s.nodeOf[k.Row] == 0 {
+			give = least * s.reach[k.Row]
+		}
+		u.stiffness = 1 / (k.Softness + u.under*u.perLow + u.over*u.perHigh + give)
 		s.stiffness[k.Row] += u.stiffness
 	}
 	for _, i := range s.problem.Fixed {

@@ -26,6 +26,8 @@ type master struct {
 	tops     int
 	reached  bool // The solver has the metric.
 
+	slope, outside float64 // As interior.Solver.Load returned them.
+
 	scratch, snapped []float64
 }
 
@@ -63,8 +65,8 @@ func (m *master) begin(x []float64) *interior.Problem {
 	return p
 }
 
-// load adds the constraints around x, and hands the problem to the solver.
-func (m *master) load(x []float64, elastic bool) (slope, outside float64) {
+// load completes the problem with the constraints around x, and hands it to the solver.
+func (m *master) load(x []float64, elastic bool) {
 	m.constraints.addKinks(&m.problem, x, m.firstRow, elastic)
 	if m.solver == nil {
 		m.solver = interior.New(m.layout, m.set.Yield)
@@ -73,7 +75,7 @@ func (m *master) load(x []float64, elastic bool) (slope, outside float64) {
 		m.solver.SetMetric(m.problem.Metric)
 		m.reached = true
 	}
-	return m.solver.Load(&m.problem)
+	m.slope, m.outside = m.solver.Load(&m.problem)
 }
 
 func (m *master) readMultipliers() { m.constraints.read(&m.problem, m.solver, m.firstRow) }

@@ -123,6 +123,7 @@ func (m *Model) describe(x cut.Point) bool {
 	for _, b := range m.blocks {
 		row = b.addKinks(p, row)
 	}
+	m.master.load(x.X, false)
 	return true
 }
 

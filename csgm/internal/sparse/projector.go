@@ -93,8 +93,8 @@ func (p *projector) suspect() {
 // nearest reports whether it has set y to a point that meets the rows.
 func (p *projector) nearest(y, from []float64) bool {
 	p.begin(from)
-	_, outside := p.load(from, false)
-	s := p.solver
+	p.load(from, false)
+	s, outside := p.solver, p.outside
 	s.Start(coldGap*outside*outside, 1)
 	for gains := (progress{}); s.Step(0); {
 		excess, want := p.point(y, from, s.Z), promiseShare*s.Length*s.Length
@@ -125,8 +125,8 @@ func (p *projector) settle(y, from []float64, excess float64) bool {
 // leastOutside is nearest by way of the least sum of distances.
 func (p *projector) leastOutside(y, from []float64) bool {
 	p.begin(from)
-	slope, _ := p.load(from, true)
-	s := p.solver
+	p.load(from, true)
+	s, slope := p.solver, p.slope
 	usual := max(s.Base()/cmp.Or(slope, 1), p.problem.Size)
 	s.Start(wideGap*s.Base(), usual/cmp.Or(slope, 1))
 	s.SetT(s.T() * cut.Runaway) // The multipliers must cancel with no help from the proximal term.

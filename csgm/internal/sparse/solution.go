@@ -56,7 +56,7 @@ func (s *solution) start(gap, t, slope float64) (usual float64) {
 
 // step solves the master problem for t, as accurately as a step needs.
 func (s *solution) step(t float64) outcome {
-	slope, outside := s.master.load(s.x.X, false)
+	slope, outside := s.master.slope, s.master.outside
 	gap := t*slope*slope + outside*outside/t
 	if s.lastPromise > 0 && len(s.master.constraints.rows) == 0 { // With constraints, too small a start jams.
 		gap = min(gap, warmGap*max(s.lastPromise, s.judge.Aim(0)))
@@ -82,7 +82,7 @@ func (s *solution) step(t float64) outcome {
 // proximal term then only steadies the arithmetic, and fades with the gap. The multipliers
 // prove the minimum: x itself, or the trial once it has been called.
 func (s *solution) toTheEnd(t, most float64) outcome {
-	slope, outside := s.master.load(s.x.X, false)
+	slope, outside := s.master.slope, s.master.outside
 	if slope > 0 {
 		t = max(t, s.master.solver.Spread()/slope/slope, s.master.problem.Size/slope)
 	}
