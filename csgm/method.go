@@ -49,8 +49,7 @@ var (
 type Method struct {
 	adapter.Options
 
-	// Metric is the form of B. The default, Auto, chooses by the number of
-	// variables.
+	// Metric is the form of B. The default, Auto, chooses by the size of the problem.
 	Metric Metric
 
 	// Sequences, if not nil, selects the published method. The other fields, but
@@ -69,7 +68,8 @@ type Method struct {
 	// Store is the most cuts that a step works with, at least 2. Fewer make a step
 	// cheaper and a run longer. With the dense metric the default is 2n + 30, and 50
 	// from n = 500 on. With the diagonal one it is 10, falling to 4 by n = 10⁶, and
-	// more than 128 counts as 128.
+	// more than 128 counts as 128. With the sparse one it is for each block, and the
+	// default is 2n + 10 for a block of n variables, up to 100.
 	Store int
 
 	// Reuse is what a run takes over from the last one of this Method.

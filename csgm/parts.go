@@ -21,8 +21,9 @@ const (
 	denseWork = 500.0 * 500 * 500
 	// One oracle that Sparse has not solved in so many calls has too many pieces for it.
 	manyPieces = 200
-	// A master problem may take this share of the memory that is available.
-	memoryShare = 0.5
+	// A master problem may take this share of the memory that is available, and at most
+	// mostMemory bytes, for some systems do not tell.
+	memoryShare, mostMemory = 0.5, 32 << 30
 	// Blocks are dealt into fewer groups while a factorisation takes more than groupedWork
 	// multiplications, and that saves at least half of them.
 	groupedWork = 2e9
@@ -76,7 +77,7 @@ func (p picker) record() {
 	}
 }
 
-func memoryRoom() float64 { return memoryShare * memory.Available() }
+func memoryRoom() float64 { return min(memoryShare*memory.Available(), mostMemory) }
 
 func newSparseProjector(set *feasible.Set) feasible.Projector {
 	return sparse.NewProjector(set, memoryRoom())
@@ -127,6 +128,6 @@ func checkMemory(cost sparse.Cost, room float64) error {
 	if cost.Bytes <= room {
 		return nil
 	}
-	return badField("the terms and Constraints need at least %.1f GiB of memory for the sparse metric, must need at most %.1f GiB, which is half of what is available",
+	return badField("the terms and Constraints need at least %.1f GiB of memory for the sparse metric, must need at most %.1f GiB",
 		cost.Bytes/(1<<30), room/(1<<30))
 }

@@ -25,7 +25,8 @@ import (
 type Proof struct {
 	// F is the value of the result. Gap is +Inf if nothing is proved. Radius is
 	// usually max(1, ‖X‖): it is more under a loose Tolerance, and less where
-	// slopes are so steep that their rounding would fill the gap.
+	// one variable's slopes are so steep that their rounding would fill the gap. The
+	// run has then proved as much further along the other variables.
 	F, Gap, Radius float64
 	// Calls are oracle calls, in order, counted from 1 and on through the runs that
 	// ReuseCuts joins. Their Weights are positive and add up to 1.

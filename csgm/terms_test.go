@@ -267,3 +267,24 @@ func TestTermsRepeatOnAnyNumberOfCores(t *testing.T) {
 		assert.Equal(t, want.Location, requireTermsConverged(t, f, make([]float64, size[1]), &csgm.Method{}).Location)
 	}
 }
+
+// The constraint cancels the context in the midst of the first plan, which would call it
+// many more times.
+func TestACancelledContextEndsALongPlan(t *testing.T) {
+	const n = 20
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	f, started, late := terms.Sum(n, terms.Linear(seeded(1).vector(n)), terms.Constant(1e6)), false, 0
+	m := &csgm.Method{Terms: f, Constraints: []csgm.Constraint{csgm.Convex(func(grad, x []float64) float64 {
+		if started {
+			cancel()
+			late++
+		}
+		return absolute(0, ones(n)...)(grad, x) - 1
+	})}}
+	m.Observe = func(adapter.Step) { started = true }
+	result, err := optimize.Minimize(f.ProblemContext(ctx), make([]float64, n), nil, m)
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Equal(t, 1e6, result.F)
+	assert.Less(t, late, 5)
+}

@@ -46,12 +46,12 @@ func (d dice) linearTask(n int) task {
 			}
 		}
 		limit := floats.Dot(row, p.best)
-		switch {
+		switch kind := d.IntN(5); {
 		case k >= n:
 			limit += d.ExpFloat64()
-		case d.IntN(4) == 0:
+		case kind == 0:
 			p.lower[k], cost[k] = p.best[k], cost[k]+0.1+d.Float64()
-		case d.IntN(4) == 0:
+		case kind == 1:
 			p.rows, p.limits = append(p.rows, floats.ScaleTo(make([]float64, n), -1, row)), append(p.limits, -limit)
 			fallthrough
 		default:

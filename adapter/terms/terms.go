@@ -75,7 +75,7 @@ func Blocks(vars [][]int, oracle Oracle) Term {
 				return f, nil
 			}
 			if outside := (*Outside)(nil); errors.As(err, &outside) && outside != nil {
-				return f, (*sum.Outside)(outside)
+				return f, (*sum.OutsideError)(outside)
 			}
 			return f, err
 		}
@@ -87,7 +87,7 @@ func Blocks(vars [][]int, oracle Oracle) Term {
 // solution. It says that wherever the block is finite, Normal·x ≤ Limit in the block's
 // own variables, which x must break. It is no failure: the value of the sum is +Inf, and
 // csgm, if it has the terms, adds that constraint and goes on.
-type Outside struct {
+type Outside struct { //nolint:errname // It reads as what a block answers, and is no failure.
 	Normal []float64
 	Limit  float64
 }

@@ -17,19 +17,20 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// Outside is terms.Outside, which package terms converts to this on its way here.
-type Outside struct {
+// OutsideError is terms.Outside, which package terms converts to this on its way here.
+type OutsideError struct {
 	Normal []float64
 	Limit  float64
 }
 
-func (*Outside) Error() string { return "the point is outside the block's domain" }
+func (*OutsideError) Error() string { return "the point is outside the block's domain" }
 
 // HalfSpace is Normal·x[Vars] ≤ Limit, which holds wherever the block Name is finite.
 type HalfSpace struct {
-	Outside
-	Vars []int
-	Name string
+	Normal []float64
+	Limit  float64
+	Vars   []int
+	Name   string
 }
 
 // addBlocks calls every block, and adds the answers in the blocks' order.
@@ -39,8 +40,8 @@ func (t *Term) addBlocks(ctx context.Context, a *Answer, name string) error {
 	}
 	for k, vars := range t.Vars {
 		grad := a.BlockGrads[t.First+k]
-		if outside, ok := a.errs[t.First+k].(*Outside); ok { //nolint:errorlint // call has unwrapped it.
-			a.Outside = append(a.Outside, HalfSpace{*outside, vars, fmt.Sprintf("the domain of %s, block %d", name, k)})
+		if outside, ok := a.errs[t.First+k].(*OutsideError); ok { //nolint:errorlint // call has unwrapped it.
+			a.Outside = append(a.Outside, HalfSpace{outside.Normal, outside.Limit, vars, fmt.Sprintf("the domain of %s, block %d", name, k)})
 		}
 		a.F += a.BlockValues[t.First+k]
 		for j, i := range vars {
@@ -104,7 +105,7 @@ func (t *Term) call(ctx context.Context, a *Answer, k int, own []float64) (err e
 		floats.Scale(t.Weight, grad)
 		return nil
 	}
-	var outside *Outside
+	var outside *OutsideError
 	switch {
 	case !errors.As(err, &outside):
 		return err
@@ -113,6 +114,6 @@ func (t *Term) call(ctx context.Context, a *Answer, k int, own []float64) (err e
 	case !vec.InRange(outside.Normal) || !vec.Finite(outside.Limit):
 		return fmt.Errorf("%w: Outside has a Normal or a Limit that is not finite", adapter.ErrOracle)
 	}
-	a.BlockValues[at], a.errs[at] = math.Inf(1), &Outside{slices.Clone(outside.Normal), outside.Limit}
+	a.BlockValues[at], a.errs[at] = math.Inf(1), &OutsideError{slices.Clone(outside.Normal), outside.Limit}
 	return nil
 }

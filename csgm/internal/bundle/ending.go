@@ -21,6 +21,7 @@ type Proof struct {
 
 // ending is how a run ended.
 type ending struct {
+	over   bool
 	result cut.Point
 	calls  int
 	status optimize.Status
@@ -44,7 +45,7 @@ func (s *Solver) Level(p adapter.Point, call int) {
 // adapter's closing check may have moved.
 func (s *Solver) Conclude(result adapter.Point, calls int, status optimize.Status) optimize.Status {
 	e := &s.ending
-	e.result, e.calls, e.status = cut.Point(result), calls, status
+	e.over, e.result, e.calls, e.status = true, cut.Point(result), calls, status
 	e.gap, e.radius = math.Inf(1), max(1, vec.Norm(result.X))
 	switch {
 	case !vec.Finite(result.F):

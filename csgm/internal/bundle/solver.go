@@ -25,48 +25,6 @@ var (
 	_ adapter.Prover   = (*Solver)(nil)
 )
 
-// Settings are what a run is asked for, and its parts.
-type Settings struct {
-	Tolerance stopping.Tolerance
-	Reuse     Reuse
-	// Terms is nil for a function that is one oracle.
-	Terms Terms
-	// Pick returns the parts, once the set has its box.
-	Pick func(*feasible.Set) (Parts, error)
-}
-
-// Parts are what a run works with.
-type Parts struct {
-	Model model.Model
-	// Reserve, if not nil, makes a slower model that takes over if the first gets stuck.
-	// With ReserveCalls, it also does so after that many calls.
-	Reserve      func() model.Model
-	ReserveCalls int
-	Projectors   []feasible.NewProjector
-}
-
-// Terms is a function whose answers say more than their totals.
-type Terms interface {
-	// Read fetches the answer of a call, for the model to see. Move says that the iterate is now there.
-	Read(p cut.Point, call int) error
-	Move()
-	// Outside returns the constraints that explain why the value at x is +Inf, if any do.
-	Outside(x []float64) ([]feasible.Item, error)
-	// Explain completes what the model has said.
-	Explain(e *model.Explanation)
-	// ReadyMade reports whether no subgradient is the user's work.
-	ReadyMade() bool
-}
-
-// oneOracle is the Terms of a function that has none.
-type oneOracle struct{}
-
-func (oneOracle) Read(cut.Point, int) error                  { return nil }
-func (oneOracle) Move()                                      {}
-func (oneOracle) Outside([]float64) ([]feasible.Item, error) { return nil, nil }
-func (oneOracle) Explain(*model.Explanation)                 {}
-func (oneOracle) ReadyMade() bool                            { return false }
-
 // Solver is the method as an adapter.Rule. It serves one run.
 //
 // It moves to every trial that lowers the value, so its iterate is always the best
@@ -143,7 +101,7 @@ func (s *Solver) Exclude(x []float64) (excluded bool, err error) {
 func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err error) {
 	if s.state == nil {
 		s.state = state
-		s.set.Complete(state.Box, x, state.Yield)
+		s.set.Complete(state.Box, x, func() bool { return s.ending.over || state.Yield() && s.settings.Terms.Err() == nil })
 		parts, err := s.settings.Pick(s.set)
 		if err != nil {
 			return false, err
@@ -154,7 +112,11 @@ func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err err
 			s.warm = warmStart{}
 		}
 	}
-	return s.set.Project(x)
+	moved, err = s.set.Project(x)
+	if err != nil {
+		err = cmp.Or(s.settings.Terms.Err(), err)
+	}
+	return moved, err
 }
 
 // Start implements adapter.Rule.
@@ -205,7 +167,7 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 	case proved:
 		outcome.Stop = optimize.MethodConverge
 	case stalled:
-		outcome.Stop = adapter.Stalled
+		outcome.Stop, outcome.Err = adapter.Stalled, s.settings.Terms.Err()
 	case begunAgain:
 		outcome.Restart = adapter.CycleRestart
 	case undecided:

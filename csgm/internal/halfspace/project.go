@@ -8,12 +8,9 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
-const (
-	// Weights prove that nothing is feasible within some distance of a point. They are
-	// tried as a proof that the set is empty once that is EmptyRatio times the distance
-	// that they lead.
-	EmptyRatio = 1e3
-)
+// EmptyRatio is when weights are tried as a proof that the set is empty: once they prove
+// that nothing is feasible within so many times the distance that they lead.
+const EmptyRatio = 1e3
 
 // Solver finds the nearest point within the half-spaces that it holds.
 type Solver interface {

@@ -38,7 +38,7 @@ func (s *Solver) Snap(dst []float64) (value float64, moved bool) {
 func (s *Solver) mend(d []float64, snapped []int) bool {
 	p := s.problem
 	held := *p
-	held.Fixed = append(snapped, p.Fixed...)
+	held.Fixed = slices.Concat(snapped, p.Fixed)
 	s.problem = &held
 	defer func() { s.problem = p }()
 	s.stiffen()

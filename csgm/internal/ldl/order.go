@@ -202,8 +202,9 @@ func (o *ordering) prune(i, pivot int32) {
 		o.emit(i)
 		return
 	}
-	v.list = append(kept, pivot)
-	v.list[elements], v.list[len(kept)] = pivot, v.list[elements]
+	kept = append(kept, pivot)
+	kept[elements], kept[len(kept)-1] = pivot, kept[elements]
+	v.list = kept
 	v.elements, v.degree = int32(elements+1), int32(min(int(v.degree), degree))
 	o.hashes = append(o.hashes, uint64(hash)<<32|uint64(i))
 }

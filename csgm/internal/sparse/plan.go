@@ -13,8 +13,12 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// A search for a proof gives up once the model goes this many aims below x.
-const hopeless = 100
+const (
+	// A search for a proof gives up once the model goes this many aims below x.
+	hopeless = 100
+	// Learned rows are trusted to the end only while that gains at most so many times |f|.
+	trusted = 3
+)
 
 // Plan implements model.Model.
 func (m *Model) Plan(x cut.Point, t float64, judge model.Judge) model.Plan {
@@ -41,7 +45,11 @@ func (m *Model) Plan(x cut.Point, t float64, judge model.Judge) model.Plan {
 func (m *Model) solve(x cut.Point, t float64, judge model.Judge) model.Plan {
 	s, aim := solution{Model: m, x: x, judge: judge}, judge.Aim(0)
 	if m.straight && !m.patient {
-		if end := s.toTheEnd(t, math.Inf(1)); end != tooFar || m.exact() {
+		most := math.Inf(1)
+		if m.reader != nil && !m.exact() { // Cuts from far away would be mostly rounding.
+			most = trusted * max(m.lastPromise, math.Abs(x.F))
+		}
+		if end := s.toTheEnd(t, most); end != tooFar || m.exact() {
 			return s.plan(end, aim)
 		}
 		m.straight = false // The model has no minimum, but f may.

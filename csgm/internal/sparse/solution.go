@@ -145,11 +145,21 @@ func floorFor(least, excess float64) float64 {
 // what share it breaks a row.
 func (s *solution) consider() (excess float64) {
 	solver := s.master.solver
-	excess = s.master.point(s.candidate, s.x.X, solver.Z)
+	excess = max(s.master.point(s.candidate, s.x.X, solver.Z), s.clipped())
 	if worth(-solver.Value, excess) > worth(s.promise, s.excess) {
 		s.keep(-solver.Value, excess)
 	}
 	return excess
+}
+
+// clipped returns the share of the solver's step that lies outside the constraints, if that
+// is so much that its Value says nothing about the point within the bounds. Otherwise it is 0.
+func (s *solution) clipped() float64 {
+	solver := s.master.solver
+	if size := max(solver.Length, s.master.problem.Size); solver.Broken > mendable*size {
+		return solver.Broken / size
+	}
+	return 0
 }
 
 // worth is the promise of a trial, or half of that or less if it has to be mended.
@@ -172,6 +182,9 @@ func (s *solution) keep(promise, excess float64) {
 // reports whether it is feasible.
 func (s *solution) finish(want float64) bool {
 	solver := s.master.solver
+	if s.clipped() > 0 {
+		return false
+	}
 	if value, ok := s.master.snap(s.candidate, s.x.X); ok && value <= solver.Value+want {
 		s.keep(-value, 0)
 		return true
