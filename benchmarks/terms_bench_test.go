@@ -58,8 +58,9 @@ func imageTerms(side int) *terms.Function {
 	return denoiseTerms(terms.Sparse(len(v)/2, side*side, i, j, v), 1, func(p int) float64 { return float64(3 * ((p/side/16 + p%side/16) % 2)) })
 }
 
-// BenchmarkTerms gives the time and the memory of a proved solution. Run it with -cpu 1,2
-// for the gain from a second core.
+// BenchmarkTerms gives the time and the memory of a proved solution. For the gain from a
+// second core, run it again with GOMAXPROCS=1 in the environment: -cpu 1 does not hold
+// during the first call of a benchmark, and with b.Loop that is the only one.
 func BenchmarkTerms(b *testing.B) {
 	for _, c := range []struct {
 		name string
