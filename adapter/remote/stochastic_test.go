@@ -1,0 +1,137 @@
+package remote_test
+
+import (
+	"bytes"
+	"cmp"
+	"compress/gzip"
+	"context"
+	"encoding/json"
+	"flag"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/adapter/remote"
+	"github.com/nonsmooth/nonsmooth/adapter/terms"
+	"github.com/nonsmooth/nonsmooth/csgm"
+)
+
+var slow = flag.Bool("slow", false, "also solve the two-stage program that takes minutes")
+
+type entries struct {
+	I, J []int
+	V    []float64
+}
+
+// stage is a linear program. Sense has a letter for each row: L for ≤, G for ≥, E for =.
+type stage struct {
+	N              int
+	Objective, RHS []float64
+	Lower, Upper   []*float64
+	Rows           entries
+	Sense          string
+}
+
+// twoStage is a file of the data folder. In each scenario, link·x + second.Rows·y is held
+// against second.RHS, of which the entries listed in Random are the scenario's own.
+type twoStage struct {
+	Optimum       float64
+	First, Second stage
+	Link          entries
+	Random        []int
+	Scenarios     []struct {
+		Probability float64
+		RHS         []float64
+	}
+}
+
+func readTwoStage(t *testing.T, name string) (p *twoStage) {
+	t.Helper()
+	folder := os.Getenv("NONSMOOTH_DATA")
+	if folder == "" {
+		t.Skip("NONSMOOTH_DATA is not set")
+	}
+	if !filepath.IsAbs(folder) { // As in the root module.
+		folder = filepath.Join("..", "..", folder)
+	}
+	packed, err := os.ReadFile(filepath.Join(folder, "stochastic", name+".json.gz"))
+	require.NoError(t, err)
+	text, err := gzip.NewReader(bytes.NewReader(packed))
+	require.NoError(t, err)
+	require.NoError(t, json.NewDecoder(text).Decode(&p))
+	return p
+}
+
+// solve minimises the stage's objective and any further terms, with the given right-hand side.
+func (s *stage) solve(rhs []float64, more ...terms.Term) (*optimize.Result, *csgm.Method, error) {
+	f := terms.Sum(s.N, append(more, terms.Linear(s.Objective))...)
+	lower, upper := slices.Clone(rhs), slices.Clone(rhs)
+	for i, sense := range s.Sense {
+		switch sense {
+		case 'L':
+			lower[i] = math.Inf(-1)
+		case 'G':
+			upper[i] = math.Inf(1)
+		}
+	}
+	m := &csgm.Method{Terms: f, Constraints: []csgm.Constraint{csgm.Linear(terms.Sparse(len(rhs), s.N, s.Rows.I, s.Rows.J, s.Rows.V), lower, upper)}}
+	for i := range s.N {
+		m.Lower, m.Upper = append(m.Lower, *cmp.Or(s.Lower[i], new(math.Inf(-1)))), append(m.Upper, *cmp.Or(s.Upper[i], new(math.Inf(1))))
+	}
+	result, err := optimize.Minimize(f.Problem(), make([]float64, s.N), nil, m)
+	if err == nil && result.Status.Early() {
+		err = result.Status.Err()
+	}
+	return result, m, err
+}
+
+// recourse solves scenario k. x lowers the limits of its rows by link·x, so the slope is
+// the link's transpose times their multipliers.
+func (p *twoStage) recourse(_ context.Context, k int, grad, x []float64) (float64, error) {
+	scenario, rhs := p.Scenarios[k], slices.Clone(p.Second.RHS)
+	for j, row := range p.Random {
+		rhs[row] = scenario.RHS[j]
+	}
+	for e, v := range p.Link.V {
+		rhs[p.Link.I[e]] -= v * x[p.Link.J[e]]
+	}
+	result, m, err := p.Second.solve(rhs)
+	if err != nil {
+		return 0, err
+	}
+	prices := m.Proof().Multipliers
+	for e, v := range p.Link.V {
+		grad[p.Link.J[e]] += scenario.Probability * v * prices[p.Link.I[e]]
+	}
+	return scenario.Probability * result.F, nil
+}
+
+func TestTwoStagePrograms(t *testing.T) {
+	for _, name := range []string{"lands", "pgp2", "baa99", "storm-27"} {
+		t.Run(name, func(t *testing.T) {
+			if name == "storm-27" && !*slow {
+				t.Skip("it needs -slow")
+			}
+			p, s := readTwoStage(t, name), startServer(t)
+			vars := make([][]int, len(p.Scenarios))
+			home, _, err := p.First.solve(p.First.RHS, terms.Blocks(vars, p.recourse))
+			require.NoError(t, err)
+			t.Logf("%d calls in %v", home.FuncEvaluations, home.Runtime)
+			assert.InEpsilon(t, p.Optimum, home.F, 1e-6)
+			assert.Less(t, home.FuncEvaluations, 60)
+
+			for range 3 {
+				serve(t, s, p.recourse)
+			}
+			got, _, err := p.First.solve(p.First.RHS, remote.Blocks(connect(t, s), "test", vars))
+			require.NoError(t, err)
+			assert.Equal(t, home.Location, got.Location)
+		})
+	}
+}
