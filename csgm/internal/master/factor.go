@@ -71,6 +71,9 @@ func (f *factor) extend(column []float64, diagonal float64) (independent float64
 
 // grow picks sizes that end at most, so that little memory is thrown away.
 func (f *factor) grow() {
+	if f.order == f.most { // Only weights that were loaded can be on so many cuts.
+		f.most *= 2
+	}
 	size := f.most
 	for size/growth > max(f.order, firstOrder) {
 		size /= growth

@@ -75,3 +75,16 @@ func requireOptimal(t *testing.T, p *master.Problem, step float64) {
 	require.InDelta(t, 1, total, 1e-12)
 	require.InDeltaSlice(t, sum, p.Sum, 1e-9)
 }
+
+// Weights from another solver may lie on many more cuts than there are variables.
+func TestLoadTakesAnyNumberOfWeights(t *testing.T) {
+	const count = 100
+	p, cuts := master.New(1), make([]master.Cut, count)
+	for k := range cuts {
+		cuts[k] = master.Cut{Image: []float64{1}, Sign: float64(1 - 2*(k%2)), Piece: true, Error: float64(k), Weight: 1.0 / count}
+	}
+	p.Load(cuts)
+	p.Solve(1)
+	assert.InDelta(t, 0.25, cuts[1].Weight, 1e-9)
+	assert.InDelta(t, 0.5, p.Sum[0], 1e-9)
+}
