@@ -28,7 +28,7 @@ type master struct {
 
 	slope, outside float64 // As interior.Solver.Load returned them.
 
-	scratch, snapped []float64
+	scratch, snapped, zeroed []float64
 }
 
 func newMaster(set *feasible.Set, maxBytes float64) *master {
@@ -91,7 +91,30 @@ func (m *master) point(y, x, d []float64) (excess float64) {
 			y[i] = upper
 		}
 	}
-	return m.set.Excess(y)
+	excess = m.set.Excess(y)
+	if excess > feasible.Tolerance && m.zeroCancelled(y, x) {
+		if zeroed := m.set.Excess(m.zeroed); zeroed <= feasible.Tolerance {
+			copy(y, m.zeroed)
+			return zeroed
+		}
+	}
+	return excess
+}
+
+// cancelled is the share of a variable below which what a step leaves of it may be noise.
+const cancelled = 1e-9
+
+// zeroCancelled sets zeroed to y with such variables at 0, and reports whether there are any.
+// At the tip of a cone a row's terms are all noise, so no accuracy would meet it otherwise.
+func (m *master) zeroCancelled(y, x []float64) (found bool) {
+	m.zeroed = append(m.zeroed[:0], y...)
+	box := m.set.Box
+	for i, v := range y {
+		if v != 0 && math.Abs(v) <= cancelled*math.Abs(x[i]) && (box.Lower == nil || box.Lower[i] <= 0 && 0 <= box.Upper[i]) {
+			m.zeroed[i], found = 0, true
+		}
+	}
+	return found
 }
 
 // snap is point for the solver's step with its active kinks met exactly. It reports
