@@ -40,6 +40,7 @@ type command struct {
 	plot, out string
 	csv       bool
 	list      bool
+	notes     []string // On the command line itself.
 }
 
 func parse(args []string, stderr io.Writer) (*command, error) {
@@ -76,6 +77,7 @@ func parse(args []string, stderr io.Writer) (*command, error) {
 		return nil, fmt.Errorf("-quantile %v must lie between 0 and 1", c.reading.Quantile)
 	}
 	c.problems, c.overview = flags.Args(), flags.NArg() == 0
+	c.notes = c.idleFlags(flags)
 	if c.overview {
 		c.calls = cmp.Or(c.calls, 10_000)
 	}

@@ -19,9 +19,12 @@ func (c *command) checkProblems() error {
 			return err
 		}
 		_, path, _ := strings.Cut(name, ":")
+		input, err := os.Stat(path)
 		if path == "-" {
 			piped++
-		} else if sameFile(path, c.out) {
+			input, err = os.Stdin.Stat()
+		}
+		if err == nil && input.Mode().IsRegular() && leadsTo(c.out, input) {
 			return fmt.Errorf("-out %s would overwrite the input", printable(c.out))
 		}
 	}
@@ -31,10 +34,9 @@ func (c *command) checkProblems() error {
 	return nil
 }
 
-func sameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(first, second)
+func leadsTo(path string, file os.FileInfo) bool {
+	info, err := os.Stat(path)
+	return err == nil && os.SameFile(info, file)
 }
 
 func checkProblem(name string) error {
@@ -116,6 +118,7 @@ func (c *command) read(kind, path string) ([]problems.Problem, error) {
 var asFlags = strings.NewReplacer(
 	formats.SetHeader, "-header", formats.SetNoHeader, "-header=false", formats.SetColumns, "-columns",
 	formats.SetResponse, "-response", formats.SetDropMissing, "-drop-missing", formats.SetMedians, "-medians",
+	formats.SetComma, "-decimal comma",
 	"use Auto or Diagonal", "use -methods csgm or diagonal", "set Metric to Dense", "use -methods dense",
 )
 

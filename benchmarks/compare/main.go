@@ -72,13 +72,21 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 	if err != nil {
 		return err
 	}
+	for _, contest := range contests {
+		if err := checkMemory(contest); err != nil {
+			return err
+		}
+	}
+	for _, note := range c.notes {
+		fmt.Fprintln(stderr, "compare:", note)
+	}
 	if c.plot != "" {
 		if err := os.MkdirAll(c.plot, 0o777); err != nil {
 			return err
 		}
 	}
 	if c.out != "" { // So is a place that cannot be written.
-		if err := writeSolutions(ctx, c.out, nil); err != nil {
+		if err := checkWritable(c.out); err != nil {
 			return err
 		}
 	}
@@ -104,8 +112,8 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 	case c.overview:
 		err = writeOverview(stdout, done, c.methods, c.calls)
 	}
-	if err == nil && c.out != "" {
-		err = writeSolutions(ctx, c.out, done)
+	if err == nil && c.out != "" && len(done) > 0 {
+		err = replaceFile(c.out, func(file io.Writer) error { return writeSolutions(ctx, file, done) })
 	}
 	if err == nil && c.plot != "" && len(done) > 0 {
 		err = drawAll(c.plot, done)

@@ -3,10 +3,9 @@ package main
 import (
 	"context"
 	"encoding/csv"
-	"errors"
 	"fmt"
+	"io"
 	"maps"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,11 +32,7 @@ func (t *contest) bestProof() (best *proof) {
 }
 
 // writeSolutions writes a row for each number of each problem's solution.
-func writeSolutions(ctx context.Context, path string, contests []*contest) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
+func writeSolutions(ctx context.Context, file io.Writer, contests []*contest) error {
 	out := csv.NewWriter(file)
 	_ = out.Write([]string{"problem", "part", "name", "value"}) // out.Error reports any failure.
 	for _, t := range contests {
@@ -46,7 +41,7 @@ func writeSolutions(ctx context.Context, path string, contests []*contest) error
 		})
 	}
 	out.Flush()
-	return errors.Join(out.Error(), file.Close())
+	return out.Error()
 }
 
 func (t *contest) solution(ctx context.Context, write func(part, name string, value float64)) {

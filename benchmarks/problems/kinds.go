@@ -64,10 +64,14 @@ func readAssignments(text string, _ Options) (list []Problem, err error) {
 		return nil, err
 	}
 	for _, a := range all {
-		list = append(list, (*assignment)(a).dual())
+		p := (*assignment)(a).dual()
+		if obstacle := a.Obstacle(); obstacle != "" {
+			p.Notes = append(p.Notes, "there is no feasible assignment: "+obstacle)
+		}
+		list = append(list, p)
 	}
 	if len(list) > 1 {
-		list[0].Notes = []string{"the problems of this file are read as costs to minimise"}
+		list[0].Notes = append(list[0].Notes, "the problems of this file are read as costs to minimise")
 	}
 	return list, nil
 }

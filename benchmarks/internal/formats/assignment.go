@@ -1,6 +1,14 @@
 package formats
 
-import "strings"
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+)
 
 // Assignment gives each job to one agent, within the agents' capacities.
 type Assignment struct {
@@ -41,4 +49,23 @@ func scanAssignment(in *scanner) *Assignment {
 	a.Weight = in.amounts("a weight", agents*jobs)
 	a.Capacity = in.amounts("a capacity", agents)
 	return a
+}
+
+// Obstacle returns a plain reason why the jobs cannot all be given out, or "" if it sees none.
+func (a *Assignment) Obstacle() string {
+	need := 0.0
+	for job := range a.Jobs {
+		fits, lightest := false, math.Inf(1)
+		for agent, capacity := range a.Capacity {
+			weight := a.Weight[agent*a.Jobs+job]
+			fits, lightest = fits || weight <= capacity, min(lightest, weight)
+		}
+		if need += lightest; !fits {
+			return fmt.Sprintf("job %d fits no agent", job+1)
+		}
+	}
+	if room := floats.Sum(a.Capacity); need > room+cut.Allowance(a.Jobs, room) {
+		return fmt.Sprintf("the jobs weigh at least %v, and the agents hold %v", need, room)
+	}
+	return ""
 }

@@ -38,6 +38,8 @@ func isTitle(r, next row, usual int) bool {
 	switch {
 	case isNumber(first):
 		return false
+	case r.cell(0) == "" && filled > 1 && filled == usual-1 && len(r.cells) == usual && numbers == 0 && next.line == r.line+1:
+		return false // It is the header of all columns but an index, whatever comes next.
 	case nextNumbers == 0: // The header is still to come.
 		return filled != usual || numbers > 0 || next.line > r.line+1 || strings.HasPrefix(first, "#")
 	case r.isComment():

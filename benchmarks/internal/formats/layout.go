@@ -81,6 +81,12 @@ func (l *layout) findColumns(rows []row) {
 	}
 }
 
+// Programs and people call a first column that names the rows by one of these.
+var (
+	indexNames = []string{"id", "index", "idx", "#", "unnamed: 0", "rownames", "row.names", "row_names", "rowname", "rowid", "row", "obs", "no", "no.", "nr"}
+	dateNames  = []string{"date", "datum", "datetime", "timestamp", "month", "period", "yyyymm", "yyyymmdd"}
+)
+
 func (l *layout) findIndex(rows []row) {
 	seen, labels, filled := map[string]bool{}, true, false
 	for _, r := range rows {
@@ -100,7 +106,7 @@ func (l *layout) findIndex(rows []row) {
 		l.doubt = "the header is one name short, and the last column is taken to have none; if the first names the rows, " + SetColumns + " can leave it out"
 	case name == "" && labels:
 		l.indexed, l.doubt = true, "column 1 skipped: it has no name and numbers the rows; "+SetColumns+" can choose it by number"
-	case name == "" || labels && slices.Contains([]string{"id", "index", "#", "unnamed: 0"}, name):
+	case name == "" || labels && slices.Contains(indexNames, name) || slices.Contains(dateNames, name):
 		l.doubt = "column 1 is taken as data, though it may only name the rows; " + SetColumns + " can leave it out"
 	}
 }

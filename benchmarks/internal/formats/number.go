@@ -32,6 +32,10 @@ func parseNumber(cell string, mark byte) (float64, bool) {
 			return v, true
 		}
 	}
+	if digits, ok := strings.CutSuffix(cell, "%"); ok && !strings.Contains(digits, "%") {
+		v, ok := parseNumber(strings.TrimSpace(digits), mark)
+		return v / 100, ok
+	}
 	whole, fraction, _ := strings.Cut(leadingMinus(typography.Replace(width.Narrow.String(cell))), string(mark))
 	if at := strings.IndexAny(whole, ".,'"); at >= 0 {
 		separator := whole[at : at+1]

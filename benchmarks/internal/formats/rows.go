@@ -1,14 +1,10 @@
 package formats
 
 import (
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 )
 
@@ -17,15 +13,17 @@ const (
 	maxColumns = 1_000_000
 	// A table's shape is judged on its first rows, within these limits.
 	sampleRows, sampleBytes = 200, 1 << 20
+	// Of delimiters that do equally well, the first is taken.
+	delimiters = "\t;,| "
 )
 
 // row is a line of a table that is not empty. Its cells are trimmed, and empty
 // ones at the end are left out.
 type row struct {
-	line   int
-	cells  []string
-	fields int  // With those empty ones.
-	spaced bool // The delimiter is a space.
+	line, lastLine int // They differ if a quoted cell holds a line break.
+	cells          []string
+	fields         int  // With those empty ones.
+	spaced         bool // The delimiter is a space.
 }
 
 func (r row) cell(column int) string {
@@ -55,52 +53,33 @@ type sheet struct {
 	delimiter rune
 }
 
-// rows yields each row, which is valid until the next, and stops at an error.
-func (s sheet) rows() iter.Seq2[row, error] {
-	return func(yield func(row, error) bool) {
-		reader := csv.NewReader(strings.NewReader(s.text))
-		reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = s.delimiter, -1, true
-		reader.LazyQuotes, reader.TrimLeadingSpace = true, s.delimiter != '\t'
-		for {
-			cells, err := reader.Read()
-			if errors.Is(err, io.EOF) {
-				return
+// rows yields each row, which is valid until the next.
+func (s sheet) rows() iter.Seq[row] {
+	return func(yield func(row) bool) {
+		var cells []string
+		for line, text, rest := 1, s.text, ""; text != ""; text = rest {
+			cells, rest = cutRow(cells[:0], text, byte(s.delimiter))
+			r := row{line: line, fields: len(cells), spaced: s.delimiter == ' ', cells: cells}
+			for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
+				r.cells = r.cells[:len(r.cells)-1]
 			}
-			if err != nil {
-				yield(row{}, err)
-				return
-			}
-			line, _ := reader.FieldPos(0)
-			r := row{line: line, fields: len(cells), spaced: s.delimiter == ' ', cells: tidy(cells)}
 			if r.spaced {
 				r.fields = len(r.cells)
 			}
-			if len(r.cells) > 0 && !yield(r, nil) {
+			r.lastLine = line + strings.Count(strings.TrimSuffix(text[:len(text)-len(rest)], "\n"), "\n")
+			line = r.lastLine + 1
+			if len(r.cells) > 0 && !yield(r) {
 				return
 			}
 		}
 	}
-}
-
-func tidy(cells []string) []string {
-	filled := 0
-	for i, cell := range cells {
-		if cells[i] = strings.TrimFunc(cell, isPadding); cells[i] != "" {
-			filled = i + 1
-		}
-	}
-	return cells[:filled]
-}
-
-func isPadding(r rune) bool {
-	return unicode.IsSpace(r) || r == '"' || r == '\ufeff' || r == '\u200b'
 }
 
 // head returns the first rows.
 func (s sheet) head() (rows []row) {
 	size := 0
-	for r, err := range s.rows() {
-		if err != nil || len(rows) == sampleRows || len(rows) > 3 && size > sampleBytes {
+	for r := range s.rows() {
+		if len(rows) == sampleRows || len(rows) > 3 && size > sampleBytes {
 			break
 		}
 		r.cells = slices.Clone(r.cells)
@@ -112,15 +91,13 @@ func (s sheet) head() (rows []row) {
 
 // newSheet finds the delimiter of text: the one that Excel's sep= line names,
 // or else the one that splits most rows, into the largest share of numbers.
-func newSheet(text string) (sheet, error) {
-	const delimiters = "\t;,| "
+// The decimal mark is 0 if it is not known.
+func newSheet(text string, mark byte) (sheet, error) {
 	for number, line := 1, text; line != ""; number++ {
 		var this string
 		this, line, _ = strings.Cut(line, "\n")
-		for _, d := range delimiters[:4] {
-			if len(this) >= maxColumns && strings.Count(this, string(d)) >= maxColumns {
-				return sheet{}, fmt.Errorf("line %d: the row is above the limit of %d columns", number, maxColumns)
-			}
+		if len(this) >= maxColumns && isTooWide(this) {
+			return sheet{}, fmt.Errorf("line %d: the row is above the limit of %d columns", number, maxColumns)
 		}
 	}
 	first, _, _ := strings.Cut(text, "\n")
@@ -132,22 +109,31 @@ func newSheet(text string) (sheet, error) {
 	best, bestScore := sheet{text: text, delimiter: ','}, 0.0
 	for _, d := range delimiters {
 		candidate := sheet{text: text, delimiter: d}
-		if score := candidate.score(); score > bestScore {
+		if score := candidate.score(mark); score > bestScore {
 			best, bestScore = candidate, score
 		}
 	}
 	return best, nil
 }
 
+// isTooWide reports whether any delimiter would split the line into too many columns.
+func isTooWide(line string) bool {
+	words := 0
+	for range strings.FieldsSeq(line) {
+		words++
+	}
+	return words > maxColumns || strings.ContainsFunc(delimiters, func(d rune) bool { return d != ' ' && strings.Count(line, string(d)) >= maxColumns })
+}
+
 // score rates the delimiter by the share of numbers in each row that it splits.
-func (s sheet) score() (score float64) {
+func (s sheet) score(mark byte) (score float64) {
 	for _, r := range s.head() {
 		if filled, numbers := r.count(); len(r.cells) > 1 {
 			score += float64(numbers)/float64(filled) + 1e-3
 		}
 	}
-	if s.delimiter == ' ' {
-		// "1, 2, 3" splits at spaces too; a real delimiter takes precedence.
+	if s.delimiter == ' ' || s.delimiter == rune(mark) {
+		// "1, 2, 3" splits at spaces too, and "1,5 2,5" at commas; a real delimiter takes precedence.
 		return score / 4
 	}
 	return score

@@ -6,10 +6,16 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
 
-// maxFeatures keeps one wild index from exhausting the memory.
-const maxFeatures = 10_000_000
+const (
+	// maxFeatures keeps one wild index from exhausting the memory.
+	maxFeatures = 10_000_000
+	// bytesPerFeature is about what a problem takes for a variable and its name, before any run.
+	bytesPerFeature = 100
+)
 
 // Sparse is labelled rows of which only the entries that are not zero are kept.
 type Sparse struct {
@@ -53,6 +59,9 @@ func ReadSVMlight(text string) (*Sparse, error) {
 	}
 	if len(labels) < 2 {
 		return nil, errors.New("the file is empty or has only one label; a hinge fit takes two")
+	}
+	if need, free := bytesPerFeature*float64(s.Last), memory.Available(); need > free {
+		return nil, fmt.Errorf("features up to %d need over %.1f GB of memory, and %.1f GB are free", s.Last, need/1e9, free/1e9)
 	}
 	low, high := slices.Min(labels), slices.Max(labels)
 	for i, label := range s.Labels {

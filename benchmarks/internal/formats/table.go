@@ -17,6 +17,7 @@ const (
 	SetResponse    = "Options.Response"
 	SetColumns     = "Options.Columns"
 	SetDropMissing = "Options.DropMissing"
+	SetComma       = "Options.Decimal = ','"
 	SetMedians     = "Options.Medians"
 )
 
@@ -71,7 +72,7 @@ type table struct {
 func ReadTable(text string, o TableOptions) (*Table, error) {
 	t := &table{TableOptions: o, mark: o.Decimal, response: -1}
 	var err error
-	if t.sheet, err = newSheet(text); err != nil {
+	if t.sheet, err = newSheet(text, o.Decimal); err != nil {
 		return nil, err
 	}
 	if t.layout, err = newLayout(t.head(), o.Header); err != nil {
@@ -140,10 +141,7 @@ func (t *table) chooseListed() error {
 
 // eachRow visits the rows of data until visit returns false or an error.
 func (t *table) eachRow(visit func(row) (bool, error)) error {
-	for r, err := range t.rows() {
-		if err != nil {
-			return err
-		}
+	for r := range t.rows() {
 		if r.line < t.firstLine {
 			continue
 		}
@@ -159,6 +157,7 @@ func (t *table) eachRow(visit func(row) (bool, error)) error {
 // may not, and 1,234 is ambiguous.
 func (t *table) findMark() error {
 	var doubt error
+	var unsure string
 	read := slices.Clone(t.features)
 	if t.response >= 0 {
 		read = append(read, t.response)
@@ -174,6 +173,9 @@ func (t *table) findMark() error {
 			if ambiguous && doubt == nil && (t.delimiter == ';' || strings.Contains(cell, ",")) {
 				doubt = t.cellError(r, j, "%s is ambiguous: %w", quote(cell), ErrDecimal)
 			}
+			if ambiguous && unsure == "" && t.delimiter != ',' {
+				unsure = cell
+			}
 		}
 		return true, nil
 	})
@@ -181,6 +183,9 @@ func (t *table) findMark() error {
 		return err
 	}
 	t.mark = '.'
+	if unsure != "" {
+		t.note("%s is read with a decimal point; if points stand between thousands, give %s", quote(unsure), SetComma)
+	}
 	return cmp.Or(err, doubt)
 }
 
@@ -191,7 +196,8 @@ func (t *table) read() (*Table, error) {
 	for _, j := range t.features {
 		s.Names = append(s.Names, t.name(j))
 	}
-	dropped := 0
+	dropped, lastLine := 0, 0
+	var joined []int // The first lines of rows that take several.
 	err := t.eachRow(func(r row) (bool, error) {
 		if r.isComment() && (t.Columns == "" && !t.indexed || len(r.cells) != t.width) {
 			t.note("line %d skipped as a comment", r.line)
@@ -199,6 +205,12 @@ func (t *table) read() (*Table, error) {
 		}
 		before := len(s.Features)
 		err := t.readRow(s, r)
+		if err == nil {
+			lastLine = r.line
+		}
+		if r.lastLine > r.line {
+			joined = append(joined, r.line)
+		}
 		if t.DropMissing && errors.Is(err, ErrMissing) {
 			s.Features, dropped, err = s.Features[:before], dropped+1, nil
 		}
@@ -211,6 +223,12 @@ func (t *table) read() (*Table, error) {
 		return nil, fmt.Errorf("line %d: no row of data is complete", t.firstLine)
 	case t.Role == Labels:
 		err = t.labels.sign(t, t.response, s.Response)
+	}
+	if len(joined) > 0 {
+		t.note("line %d: a quoted cell goes on over the next line; %d of the %d rows take several lines", joined[0], len(joined), dropped+len(s.Response))
+	}
+	if s.endsInTotal(t.Role) {
+		t.note("line %d is taken as data, though it looks like a total of the rows above", lastLine)
 	}
 	if t.DropMissing {
 		t.note("%d of %d rows dropped for a missing value", dropped, dropped+len(s.Response))

@@ -32,6 +32,7 @@ type tsplib struct {
 	*scanner
 	Points
 	kind, layout string
+	spatial      bool // Coordinates that give no distances have three dimensions.
 	begun        bool // A section has been read, so the header may not change.
 }
 
@@ -70,6 +71,8 @@ func (t *tsplib) field(key string) {
 		}
 	case key == "EDGE_WEIGHT_FORMAT":
 		t.layout = strings.ToUpper(t.word())
+	case key == "NODE_COORD_TYPE":
+		t.spatial = strings.EqualFold(t.word(), "THREED_COORDS")
 	default:
 		t.skipLine()
 	}
@@ -84,7 +87,11 @@ func (t *tsplib) section(key string) {
 	case key == "EDGE_WEIGHT_SECTION" && t.kind == "EXPLICIT" && t.table == nil:
 		t.matrix()
 	case key == "DISPLAY_DATA_SECTION", key == "NODE_COORD_SECTION" && t.kind == "EXPLICIT":
-		t.coordinates(false)
+		t.coordinates(t.spatial && key == "NODE_COORD_SECTION")
+	case key == "TOUR_SECTION": // A bound has no use for tours.
+		for t.err == nil && isNumber(t.peek()) {
+			t.integer("a city of a tour, or -1", -1, t.N)
+		}
 	case key == "FIXED_EDGES_SECTION":
 		for t.err == nil && t.integer("an end of a fixed edge, or -1", -1, t.N) > 0 {
 			t.integer("an end of a fixed edge", 1, t.N)

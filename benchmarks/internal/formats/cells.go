@@ -1,0 +1,67 @@
+package formats
+
+import (
+	"strings"
+	"unicode"
+)
+
+// maxStrayQuotes within one cell show that it is not a quoted one. The limit keeps a line
+// of quotes from being searched again for each.
+const maxStrayQuotes = 16
+
+// cutRow appends the cells of the first row of text, without their quotes and padding.
+//
+// Unlike encoding/csv with LazyQuotes, it takes a quote that is never properly closed as
+// part of its own cell, and not as the start of one that holds the rest of the file.
+func cutRow(cells []string, text string, delimiter byte) (_ []string, rest string) {
+	for {
+		text = strings.TrimLeftFunc(text, func(r rune) bool { return isPadding(r) && r != '\n' && (r != '\t' || delimiter != '\t') })
+		cell, end := "", 0
+		if closing := closingQuote(text, delimiter); closing > 0 {
+			cell, end = strings.ReplaceAll(text[1:closing], `""`, `"`), closing+cellEnd(text[closing:], delimiter)
+		} else {
+			end = cellEnd(text, delimiter)
+			cell = text[:end]
+		}
+		cells = append(cells, strings.TrimFunc(cell, isPadding))
+		if end == len(text) || text[end] == '\n' {
+			return cells, text[min(end+1, len(text)):]
+		}
+		text = text[end+1:]
+	}
+}
+
+// cellEnd returns the place of the first delimiter or line break, or else the length.
+func cellEnd(text string, delimiter byte) int {
+	for i := range len(text) {
+		if text[i] == delimiter || text[i] == '\n' {
+			return i
+		}
+	}
+	return len(text)
+}
+
+// closingQuote returns the place of the quote that ends the first cell, or 0 if that is not
+// a quoted one. Quotes inside that were not doubled are forgiven only within one line, and
+// only if the cell needs its quotes to hold a delimiter.
+func closingQuote(text string, delimiter byte) int {
+	if !strings.HasPrefix(text, `"`) {
+		return 0
+	}
+	strays, delimited, broken := 0, false, false
+	for i := 1; i < len(text) && strays <= maxStrayQuotes && (strays == 0 || delimited && !broken); i++ {
+		switch after := text[i+1:]; {
+		case text[i] != '"':
+			delimited, broken = delimited || text[i] == delimiter, broken || text[i] == '\n'
+		case strings.HasPrefix(after, `"`):
+			i++
+		case strings.TrimFunc(after[:cellEnd(after, delimiter)], isPadding) == "":
+			return i
+		default:
+			strays++
+		}
+	}
+	return 0
+}
+
+func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
