@@ -24,6 +24,9 @@ type Method struct {
 	Bounded bool
 	// MaxVariables, if positive, is the largest problem that it is run on.
 	MaxVariables int
+	// Terms says that the method, a *csgm.Method, is given the problem's terms. It is
+	// not run on a problem that has none.
+	Terms bool
 }
 
 // Methods returns csgm, its variants dense, diagonal and paper, the baselines,

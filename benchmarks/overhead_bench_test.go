@@ -147,8 +147,8 @@ func BenchmarkScaling(b *testing.B) {
 	}
 }
 
-// BenchmarkSum gives the speed-up of adapter.Sum, on a fit to a million rows,
-// over the same oracle on one core.
+// BenchmarkSum gives the speed-up of a call of a fit to a million rows, over the
+// same call on one core.
 func BenchmarkSum(b *testing.B) {
 	p := problems.RandomFit(1_000_000, 20, 1)
 	grad := make([]float64, len(p.Start))

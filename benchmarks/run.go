@@ -98,6 +98,10 @@ func Solve(ctx context.Context, p problems.Problem, m Method, s Settings) Run {
 	method := m.New(options)
 	if tuned, ok := method.(*csgm.Method); ok && tuned.Sequences == nil {
 		tuned.Constraints = slices.Concat(tuned.Constraints, p.Constraints)
+		if m.Terms {
+			tuned.Terms = p.Terms
+			r.problem.Oracle = problems.New(p.Name, p.Terms.Problem(), p.Start).Oracle
+		}
 	} else if len(p.Constraints) > 0 {
 		r.Err = errors.New("not run: it takes no constraints")
 		return r.Run
@@ -125,6 +129,8 @@ func admit(p problems.Problem, m Method, s Settings) error {
 		return fmt.Errorf("the budget Calls = %d must not be negative", s.Calls)
 	case m.MaxVariables > 0 && n > m.MaxVariables:
 		return fmt.Errorf("not run: it takes at most %d variables", m.MaxVariables)
+	case m.Terms && p.Terms == nil:
+		return errors.New("not run: the problem is not given as a sum of terms")
 	}
 	return nil
 }

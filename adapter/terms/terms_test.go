@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -130,6 +131,34 @@ func TestBlocksGiveTheSameBitsOnAnyNumberOfWorkers(t *testing.T) {
 		callers.Wait()
 		assert.Equal(t, want, got)
 		assert.Equal(t, wantGrad, grad)
+	}
+}
+
+// So many rows are evaluated in parts, and a Custom loss in one.
+func TestManyRowsGiveTheSameBitsOnAnyNumberOfCores(t *testing.T) {
+	const rows, n = 50_001, 5
+	random, y := rand.New(rand.NewPCG(1, 1)), make([]float64, rows)
+	dense := mat.NewDense(rows, n, nil)
+	dense.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, dense)
+	var i, j []int
+	for k := range rows * n {
+		i, j, y[k/n] = append(i, k/n), append(j, k%n), random.NormFloat64()
+	}
+	x := []float64{1, -2, 3, 0.5, 0.1}
+	for _, a := range []mat.Matrix{dense, terms.Sparse(rows, n, i, j, dense.RawMatrix().Data)} {
+		want, wantGrad := evaluate(t, terms.Sum(n, terms.Rows(a, terms.Custom(func(i int, z float64) (float64, float64) {
+			slope := map[bool]float64{true: 0.75, false: -0.25}[z > y[i]]
+			return slope * (z - y[i]), slope
+		}))), x...)
+		f := terms.Sum(n, terms.Rows(a, terms.Quantile(y, 0.25)))
+		value, grad := evaluate(t, f, x...)
+		assert.InEpsilon(t, want, value, 1e-12)
+		assert.InEpsilonSlice(t, wantGrad, grad, 1e-10)
+
+		cores := runtime.GOMAXPROCS(1)
+		alone, aloneGrad := evaluate(t, f, x...)
+		runtime.GOMAXPROCS(cores)
+		assert.Equal(t, append(grad, value), append(aloneGrad, alone))
 	}
 }
 

@@ -6,12 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nonsmooth/nonsmooth/benchmarks"
+	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
 	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
 
 var (
-	fitKinds   = []string{"lad", "quantile", "minimax", "hinge"}
-	tableKinds = append([]string{"cvar"}, fitKinds...)
+	tunedMethods = []string{"csgm", "terms", "dense", "diagonal"}
+	fitKinds     = []string{"lad", "quantile", "minimax", "hinge"}
+	tableKinds   = append([]string{"cvar"}, fitKinds...)
 	// flagKinds has the flags that only some kinds of file heed.
 	flagKinds = map[string][]string{
 		"response": fitKinds, "columns": tableKinds, "drop-missing": tableKinds, "header": tableKinds, "decimal": tableKinds,
@@ -19,28 +22,49 @@ var (
 	}
 )
 
-// idleFlags returns a note for each flag that was given and that no problem heeds.
+// idleFlags returns a note for each flag that was given and that nothing heeds.
 func (c *command) idleFlags(flags *flag.FlagSet) (notes []string) {
 	flags.Visit(func(f *flag.Flag) {
-		kinds, particular := flagKinds[f.Name]
-		heeds := func(problem string) bool {
-			kind, _, isFile := strings.Cut(problem, ":")
-			return isFile && slices.Contains(kinds, kind)
-		}
-		if particular && !slices.ContainsFunc(c.problems, heeds) {
-			notes = append(notes, fmt.Sprintf("-%s is ignored: it applies only to %s", f.Name, strings.Join(kinds, ", ")))
+		if scope, heeded := c.scope(f.Name); !heeded {
+			notes = append(notes, fmt.Sprintf("-%s is ignored: it applies only to %s", f.Name, scope))
 		}
 	})
 	return notes
+}
+
+// scope says what a flag applies to, and whether the command has any such thing.
+func (c *command) scope(flag string) (scope string, heeded bool) {
+	hasKind := func(kinds ...string) bool {
+		return slices.ContainsFunc(c.problems, func(problem string) bool { return slices.Contains(kinds, kindOf(problem)) })
+	}
+	switch flag {
+	case "encoding":
+		return "files", hasKind(problems.Kinds()...)
+	case "seed":
+		return "built-in problems", c.overview || hasKind("")
+	case "tolerance", "store":
+		return "the methods " + strings.Join(tunedMethods, ", "), slices.ContainsFunc(c.methods, func(m benchmarks.Method) bool { return slices.Contains(tunedMethods, m.Name) })
+	}
+	kinds, particular := flagKinds[flag]
+	return strings.Join(kinds, ", "), !particular || hasKind(kinds...)
+}
+
+// kindOf returns the kind of a file, or nothing for a built-in problem.
+func kindOf(problem string) string {
+	if kind, _, isFile := strings.Cut(problem, ":"); isFile {
+		return kind
+	}
+	return ""
 }
 
 // bytesPerVariable is about what a run of csgm takes with its smallest default store.
 const bytesPerVariable = 220
 
 // checkMemory refuses a problem whose run cannot fit, since Go cannot recover from that.
-func checkMemory(t *contest) error {
-	if need, free := bytesPerVariable*float64(len(t.Start)), memory.Available(); need > free {
-		return fmt.Errorf("%s: a run in %d variables needs about %.1f GB of memory, and %.1f GB are free", printable(t.Name), len(t.Start), need/1e9, free/1e9)
+// The problem itself is yet to take so many bytes for each variable.
+func checkMemory(name string, variables int, bytesToBuild float64) error {
+	if need, free := (bytesPerVariable+bytesToBuild)*float64(variables), memory.Available(); need > free {
+		return fmt.Errorf("%s: a run in %d variables needs about %.1f GB of memory, and %.1f GB are free", printable(name), variables, need/1e9, free/1e9)
 	}
 	return nil
 }

@@ -2,26 +2,66 @@ package main
 
 import (
 	"io"
-	"os"
-	"path/filepath"
+	"math"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
 
-func TestAFlagForAnotherKindIsNamed(t *testing.T) {
-	c, err := parse(strings.Fields("-quantile 0.3 -response y -calls 9 lad:a.csv shor"), io.Discard)
-	require.NoError(t, err)
-	assert.Equal(t, []string{"-quantile is ignored: it applies only to quantile"}, c.notes)
+func TestAFlagThatNothingHeedsIsNamed(t *testing.T) {
+	for args, want := range map[string]string{
+		"-quantile 0.3 -response y -calls 9 -seed 2 -store 5 lad:a.csv shor": "-quantile is ignored: it applies only to quantile",
+		"-response y cvar:a.csv":              "-response is ignored: it applies only to lad, quantile, minimax, hinge",
+		"-encoding shift_jis shor":            "-encoding is ignored: it applies only to files",
+		"-seed 2 lad:a.csv":                   "-seed is ignored: it applies only to built-in problems",
+		"-tolerance 0.1 -methods polyak shor": "-tolerance is ignored: it applies only to the methods csgm, terms, dense, diagonal",
+	} {
+		c, err := parse(strings.Fields(args), io.Discard)
+		require.NoError(t, err)
+		assert.Equal(t, []string{want}, c.notes)
+	}
 }
 
 func TestAnAssignmentThatCannotBeMadeIsNamed(t *testing.T) {
 	for text, want := range map[string]string{"1 2\n1 1\n2 9\n5\n": "job 2 fits no agent", "1 2\n1 1\n3 4\n5\n": "weigh at least 7"} {
-		path, stderr := filepath.Join(t.TempDir(), "jobs.txt"), &strings.Builder{}
-		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-		run(t.Context(), []string{"-methods", "csgm", "assignment:" + path}, io.Discard, stderr, nil)
-		assert.Contains(t, stderr.String(), want)
+		stdout, stderr, _ := compare(t, "-methods", "csgm", "assignment:"+file(t, "jobs.txt", text))
+		assert.Contains(t, stderr, want)
+		assert.Regexp(t, `csgm +unbounded .*\n.*has no feasible solution\.\n$`, stdout)
 	}
+}
+
+func TestTheRowsAndColumnsUsedArePrinted(t *testing.T) {
+	args := []string{"-methods", "terms", "-drop-missing", "-columns", "b", "lad:" + file(t, "t.csv", "a,b,y\n5,1,2\n3,,3\n9,2,5\n4,4,1\n")}
+	const used = "used 3 rows and 2 columns: b, y\n"
+	stdout, _, _ := compare(t, args...)
+	assert.Contains(t, stdout, used)
+	_, stderr, _ := compare(t, append([]string{"-csv"}, args...)...)
+	assert.Contains(t, stderr, used)
+}
+
+func TestAMethodThatDidNotRunHasNotFailed(t *testing.T) {
+	portfolio := "cvar:" + file(t, "t.csv", "up,down\n0.3,-0.1\n-0.1,0.1\n")
+	for _, args := range [][]string{
+		{"-methods", "lbfgs", portfolio}, {"-methods", "lbfgs", "-csv", portfolio},
+		{"-methods", "terms", "shor"}, {"-methods", "bfgs", "maxq-5000"}, {"-methods", "dense", "maxq-200000"},
+	} {
+		stdout, _, exit := compare(t, args...)
+		assert.Zero(t, exit)
+		assert.Contains(t, stdout, "NotRun", args)
+		assert.NotRegexp(t, "Failure|Inf", stdout, args)
+	}
+	stdout, _, _ := compare(t, "-methods", "terms")
+	assert.Regexp(t, `(?s)shor +5 +-\n.*randomfit +21 +2\n.*solved +2/2\n`, stdout)
+}
+
+func TestARunThatCannotFitIsRefused(t *testing.T) {
+	if math.IsInf(memory.Available(), 1) {
+		t.Skip("this system does not tell its free memory")
+	}
+	require.NoError(t, checkMemory("small", 1000, 1000))
+	require.ErrorContains(t, checkMemory("huge", 1000, 1e15), "huge: a run in 1000 variables needs about")
 }

@@ -21,11 +21,18 @@ the built-in ones. A problem is a built-in name or KIND:FILE, where
 FILE may be packed by gzip, or - for standard input:
 
   compare shor maxquad
-  compare -methods csgm -out fit.csv lad:prices.csv
+  compare -methods terms -out fit.csv lad:prices.csv
+  compare -plot plots trend image
   compare -methods csgm,polyak -plot plots heldkarp:pr1002.tsp
 
 Flags:
 `
+
+const (
+	usualMethods = "csgm,lbfgs,bfgs,cg,gradientdescent,neldermead,cmaes"
+	// On the generated sums, each of gonum's methods would take minutes to fail.
+	sumMethods = "terms,csgm"
+)
 
 // command is a command line that has been checked.
 type command struct {
@@ -45,11 +52,11 @@ type command struct {
 
 func parse(args []string, stderr io.Writer) (*command, error) {
 	c, flags := &command{}, flag.NewFlagSet("compare", flag.ContinueOnError)
-	methods := flags.String("methods", "csgm,lbfgs,bfgs,cg,gradientdescent,neldermead,cmaes", "`names` of methods, separated by commas, or all")
+	methods := flags.String("methods", usualMethods, "`names` of methods, separated by commas, or all; "+sumMethods+" is the default for lasso, trend and image")
 	flags.IntVar(&c.calls, "calls", 0, "budget of oracle calls for each run (default 100n and at least 20000; 10000 in the overview)")
 	flags.Float64Var(&c.tolerance, "tolerance", 0, "relative `gap` that csgm is to prove (default 1e-9, or 1e-6 once gains stop)")
 	flags.IntVar(&c.store, "store", 0, "most `cuts` that a step of csgm works with, at least 2 (default by the size)")
-	flags.Uint64Var(&c.seed, "seed", 1, "seed that perturbs the built-in starts; 0 leaves the customary ones")
+	flags.Uint64Var(&c.seed, "seed", 1, "seed of the data of lasso, trend and image, and of a change to the other built-in starts; 0 leaves the customary ones")
 	flags.StringVar(&c.plot, "plot", "", "write pictures into `dir`")
 	flags.StringVar(&c.out, "out", "", "write the solutions to a CSV `file`")
 	flags.BoolVar(&c.csv, "csv", false, "print CSV, a row for each run")
@@ -77,14 +84,23 @@ func parse(args []string, stderr io.Writer) (*command, error) {
 		return nil, fmt.Errorf("-quantile %v must lie between 0 and 1", c.reading.Quantile)
 	}
 	c.problems, c.overview = flags.Args(), flags.NArg() == 0
-	c.notes = c.idleFlags(flags)
 	if c.overview {
 		c.calls = cmp.Or(c.calls, 10_000)
 	}
 	if err := c.checkProblems(); err != nil {
 		return nil, err
 	}
-	return c, c.choose(*methods)
+	if !isGiven(flags, "methods") && slices.ContainsFunc(c.problems, isGenerated) {
+		*methods = sumMethods
+	}
+	err := c.choose(*methods)
+	c.notes = c.idleFlags(flags)
+	return c, err
+}
+
+func isGiven(flags *flag.FlagSet, name string) (given bool) {
+	flags.Visit(func(f *flag.Flag) { given = given || f.Name == name })
+	return given
 }
 
 func (c *command) readingFlags(flags *flag.FlagSet) {
@@ -109,8 +125,16 @@ func (c *command) readingFlags(flags *flag.FlagSet) {
 	})
 }
 
-func (c *command) choose(names string) error {
+// allMethods returns those of package benchmarks and terms, which is csgm given the terms.
+func allMethods() []benchmarks.Method {
 	all := benchmarks.Methods()
+	withTerms := all[0]
+	withTerms.Name, withTerms.Terms = "terms", true
+	return slices.Insert(all, 1, withTerms)
+}
+
+func (c *command) choose(names string) error {
+	all := allMethods()
 	if names == "all" {
 		c.methods = all
 		return nil

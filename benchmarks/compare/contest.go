@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
@@ -36,6 +38,9 @@ type entry struct {
 	proof    *proof
 	proofErr error
 }
+
+// ran reports whether the method took the problem on.
+func (e entry) ran() bool { return e.Calls > 0 || e.Err == nil }
 
 // hold runs the methods, until ctx ends.
 func (c *command) hold(ctx context.Context, t *contest, bar *progress) {
@@ -77,7 +82,9 @@ func (c *command) enter(ctx context.Context, t *contest, m benchmarks.Method, ba
 	if e.Run = benchmarks.Solve(ctx, t.Problem, m, settings); t.isFile && e.X != nil {
 		bar.show("proving")
 		if w.tuned != nil {
-			w.again = func(ctx context.Context, s benchmarks.Settings) { benchmarks.Solve(ctx, t.Problem, m, s) }
+			w.again = func(ctx context.Context, watch func(adapter.Point)) {
+				benchmarks.Solve(ctx, t.Problem, m, benchmarks.Settings{Calls: e.Calls, Watch: watch})
+			}
 		}
 		if proof, err := interruptibly(ctx, func() (*proof, error) { return w.prove(e.X) }); ctx.Err() == nil {
 			e.proof, e.proofErr = proof, err
@@ -103,6 +110,14 @@ func (t *contest) winner() entry {
 		}
 	}
 	return best
+}
+
+// unbounded reports whether csgm has found that the function has no minimum. The other
+// methods can run away on rounding alone.
+func (t *contest) unbounded() bool {
+	return slices.ContainsFunc(t.entries, func(e entry) bool {
+		return errors.Is(e.Err, adapter.ErrUnbounded) && slices.Contains(tunedMethods, e.Method)
+	})
 }
 
 // reference is the optimum or, if that is not known, the best value found.

@@ -8,12 +8,16 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 )
 
 // maxPrinted coefficients are listed. Beyond that they would hide the table.
 const maxPrinted = 1000
+
+// maxNamed columns are listed as used. Of more, those in the middle are left out.
+const maxNamed = 12
 
 // Beside a status of more than longStatus letters, only narrow gaps fit the width.
 const longStatus = 17
@@ -32,13 +36,19 @@ func writeDetail(out io.Writer, c *contest, first bool) error {
 		t.row()
 	}
 	t.row(wrap("", c.title(goal)))
+	if c.Rows > 0 {
+		t.row(wrap("", c.dataUsed()))
+	}
 	accuracy := "gap\tto 1e-6"
 	if c.isFile {
 		accuracy = "proved gap"
 	}
 	t.row("method", goal, "calls", "time", "status", accuracy)
 	for _, e := range c.entries {
-		t.row(e.Method, tenDigits(c.sense(e.F)), strconv.Itoa(e.Calls), duration(e.Time), status(e), c.accuracy(e))
+		t.row(c.cells(e)...)
+	}
+	if c.Maximize && c.unbounded() {
+		t.row("The dual has no maximum, so the problem has no feasible solution.")
 	}
 	for _, e := range c.entries {
 		for _, remark := range c.remarks(e) {
@@ -56,6 +66,37 @@ func writeDetail(out io.Writer, c *contest, first bool) error {
 	return t.Flush()
 }
 
+func (t *contest) cells(e entry) []string {
+	if !e.ran() {
+		return []string{e.Method, "-", "-", "-", status(e), ""}
+	}
+	value := tenDigits(t.sense(e.F))
+	if errors.Is(e.Err, adapter.ErrUnbounded) {
+		value = "unbounded"
+	}
+	return []string{e.Method, value, strconv.Itoa(e.Calls), duration(e.Time), status(e), t.accuracy(e)}
+}
+
+// dataUsed names the rows and columns of a fit, so that none goes missing unseen.
+func (t *contest) dataUsed() string {
+	columns := slices.DeleteFunc(slices.Clone(t.Variables), func(name string) bool { return name == "(intercept)" || name == "(value at risk)" })
+	if t.Response != "" {
+		columns = append(columns, t.Response)
+	}
+	count := len(columns)
+	if count > maxNamed {
+		columns = append(columns[:maxNamed-2], "…", columns[count-1])
+	}
+	return printable(fmt.Sprintf("used %s and %s: %s", counted(t.Rows, "row"), counted(count, "column"), strings.Join(columns, ", ")))
+}
+
+func counted(count int, thing string) string {
+	if count != 1 {
+		thing += "s"
+	}
+	return strconv.Itoa(count) + " " + thing
+}
+
 func (t *contest) title(goal string) string {
 	title := fmt.Sprintf("%s, %d variables", printable(t.Name), len(t.Start))
 	if t.Response != "" {
@@ -66,6 +107,8 @@ func (t *contest) title(goal string) string {
 	}
 	if !math.IsNaN(t.Optimum) {
 		title += fmt.Sprintf(", known %s %s", goal, tenDigits(t.sense(t.Optimum)))
+	} else if !t.isFile {
+		title += ", gaps to the best value found"
 	}
 	return title
 }
@@ -97,7 +140,8 @@ func (t *contest) telling(e entry) bool {
 // remarks returns the lines about a run that follow the table.
 func (t *contest) remarks(e entry) (lines []string) {
 	for _, err := range []error{e.Err, e.proofErr} {
-		if err != nil && !errors.Is(err, context.Canceled) {
+		saidOfTheDual := t.Maximize && t.unbounded() && errors.Is(err, adapter.ErrUnbounded)
+		if err != nil && !errors.Is(err, context.Canceled) && !saidOfTheDual {
 			lines = append(lines, "  "+e.Method+": "+printable(asFlags.Replace(err.Error())))
 		}
 	}

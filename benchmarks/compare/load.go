@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
@@ -52,48 +51,26 @@ func checkProblem(name string) error {
 	case isFile:
 		return nil
 	}
-	if _, known := builtin(name); !known {
+	if _, known := findBuiltin(name); !known {
 		return fmt.Errorf("unknown problem %q: -list shows the built-in ones, and a file is KIND:FILE, where KIND is one of %s", name, kinds)
 	}
 	return nil
 }
 
-// maxScalable keeps a slip of the keyboard from exhausting the memory.
-const maxScalable = 10_000_000
-
-// builtin also knows the scalable problems at any size, as in maxq-2000.
-func builtin(name string) (problems.Problem, bool) {
-	candidates := problems.Builtin
-	if _, size, ok := strings.Cut(name, "-"); ok {
-		if n, err := strconv.Atoi(size); err == nil && 2 <= n && n <= maxScalable {
-			candidates = func() []problems.Problem { return problems.Scalable(n) }
-		}
-	}
-	for _, p := range candidates() {
-		if strings.EqualFold(p.Name, name) {
-			return p, true
-		}
-	}
-	return problems.Problem{}, false
-}
-
 func (c *command) load() (contests []*contest, err error) {
-	addBuiltin := func(p problems.Problem) {
-		if c.seed != 0 {
-			p = p.Perturbed(c.seed)
-		}
-		contests = append(contests, &contest{Problem: p})
-	}
 	if c.overview {
 		for _, p := range problems.Builtin() {
-			addBuiltin(p)
+			contests = append(contests, &contest{Problem: perturbed(p, c.seed)})
 		}
 	}
 	for _, name := range c.problems {
 		kind, path, isFile := strings.Cut(name, ":")
 		if !isFile {
-			p, _ := builtin(name) // checkProblem has found it.
-			addBuiltin(p)
+			b, _ := findBuiltin(name) // checkProblem has found it.
+			if err := checkMemory(name, b.variables, b.bytesToBuild); err != nil {
+				return nil, err
+			}
+			contests = append(contests, &contest{Problem: b.build(c.seed)})
 			continue
 		}
 		list, err := c.read(kind, path)
@@ -101,6 +78,9 @@ func (c *command) load() (contests []*contest, err error) {
 			return nil, withFlag(err)
 		}
 		for _, p := range list {
+			if err := checkMemory(p.Name, len(p.Start), 0); err != nil {
+				return nil, err
+			}
 			contests = append(contests, &contest{Problem: p, isFile: true})
 		}
 	}

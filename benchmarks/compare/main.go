@@ -72,11 +72,6 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 	if err != nil {
 		return err
 	}
-	for _, contest := range contests {
-		if err := checkMemory(contest); err != nil {
-			return err
-		}
-	}
 	for _, note := range c.notes {
 		fmt.Fprintln(stderr, "compare:", note)
 	}
@@ -92,7 +87,10 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 	}
 	for _, contest := range contests {
 		for _, note := range contest.Notes {
-			fmt.Fprintf(stderr, "compare: %s: %s\n", printable(contest.Name), printable(asFlags.Replace(note)))
+			contest.note(stderr, asFlags.Replace(note))
+		}
+		if c.csv && contest.Rows > 0 { // Otherwise it stands under the title.
+			contest.note(stderr, contest.dataUsed())
 		}
 	}
 	var done []*contest
@@ -113,12 +111,16 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 		err = writeOverview(stdout, done, c.methods, c.calls)
 	}
 	if err == nil && c.out != "" && len(done) > 0 {
-		err = replaceFile(c.out, func(file io.Writer) error { return writeSolutions(ctx, file, done) })
+		err = replaceFile(c.out, func(file io.Writer) error { return writeSolutions(ctx, file, stderr, done) })
 	}
 	if err == nil && c.plot != "" && len(done) > 0 {
 		err = drawAll(c.plot, done)
 	}
 	return err
+}
+
+func (t *contest) note(stderr io.Writer, text string) {
+	fmt.Fprintf(stderr, "compare: %s: %s\n", printable(t.Name), printable(text))
 }
 
 // interruptibly returns what work does, unless ctx ends first. Work that cannot

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/csv"
 	"image/png"
@@ -40,13 +39,18 @@ func TestOverview(t *testing.T) {
 	stdout, stderr, exit := compare(t, "-methods", "csgm,lbfgs")
 	assert.Zero(t, exit)
 	assert.Empty(t, stderr)
-	assert.Regexp(t, `shor +5 +\d\d +\de-0\d\n`, stdout)
+	assert.Regexp(t, `shor +5 +\d\d +[\d.e-]+%\n`, stdout)
 	assert.Regexp(t, `solved +25/25 +\d/25\n`, stdout)
 }
 
+func TestAGapIsNoCount(t *testing.T) {
+	for gap, want := range map[float64]string{2e-6: "2e-4%", 3e-4: "0.03%", 0.5: "50%", 200: ">999%"} {
+		assert.Equal(t, want, percent(gap))
+	}
+}
+
 func TestFiles(t *testing.T) {
-	// Three columns of cost 2 each cover two of three rows, so half of each will do.
-	cover := file(t, "cover.txt", "3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n")
+	cover := file(t, "cover.txt", triangle)
 	stdout, stderr, exit := compare(t, "-methods", "csgm", "lad:"+file(t, "line.csv", "My data\n"+line), "setcover:"+cover)
 	assert.Zero(t, exit)
 	assert.Contains(t, stderr, "line 1 skipped as a title")
@@ -88,7 +92,7 @@ func TestNamesArePrintedWhole(t *testing.T) {
 	stdout, _, _ := compare(t, "-methods", "gradientdescent,neldermead", "-calls", "5")
 	assert.Regexp(t, `problem +n +gradientdescent +neldermead\n`, stdout)
 	stdout, _, _ = compare(t, "-methods", "all", "-calls", "5", "shor")
-	for _, m := range benchmarks.Methods() {
+	for _, m := range allMethods() {
 		assert.Contains(t, stdout, "\n"+m.Name+" ")
 	}
 	assert.Regexp(t, `\ngradientdescent .* FunctionEvaluationLimit `, stdout)
@@ -99,35 +103,6 @@ func TestAProofThatSaysNothingIsBlank(t *testing.T) {
 	assert.Regexp(t, `neldermead .*FunctionEvaluationLimit *\n`, stdout)
 	c := &contest{isFile: true, entries: []entry{{Run: benchmarks.Run{F: 1}}, {Run: benchmarks.Run{F: 5}, proof: &proof{}}}}
 	assert.Empty(t, c.accuracy(c.entries[1]), "a better point is known")
-}
-
-func TestSolutions(t *testing.T) {
-	out := filepath.Join(t.TempDir(), "out.csv")
-	_, stderr, exit := compare(t, "-methods", "csgm", "-out", out, "lad:"+file(t, "a", line),
-		"setcover:"+file(t, "b", "3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n"),
-		"hinge:"+file(t, "c", "x,c\n10,-1\n20,1\n"),
-		"cvar:"+file(t, "d", "up,down\n0.3,-0.1\n-0.1,0.1\n"),
-		"heldkarp:"+file(t, "e", "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n4 0 4\n"),
-		"assignment:"+file(t, "f", "2 1\n1 2\n2 2\n1 2\n"),
-		"pmedian:"+file(t, "g", "3 2 1\n1 2 1\n2 3 2\n"))
-	require.Zero(t, exit, stderr)
-	text, err := os.ReadFile(out)
-	require.NoError(t, err)
-	records, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-	require.NoError(t, err)
-	got := map[string]float64{}
-	for _, r := range records[1:] {
-		got[strings.Join(r[:3], "/")], err = strconv.ParseFloat(r[3], 64)
-		require.NoError(t, err)
-	}
-	for key, want := range map[string]float64{
-		"lad:a/coefficient/x": 2, "setcover:b/multiplier/3": 1, "setcover:b/primal/column 2": 0.5,
-		"hinge:c/coefficient/x": 0.2, "hinge:c/coefficient/(intercept)": -3,
-		"cvar:d/coefficient/up": 1.0 / 3, "cvar:d/shadow price/1": 1.0 / 30,
-		"heldkarp:e/primal/edge 1 4": 1, "assignment:f/primal/agent-job 2 1": 0.5, "pmedian:g/primal/median 2": 1,
-	} {
-		assert.InDelta(t, want, got[key], 1e-4, key)
-	}
 }
 
 func TestHingeColumnsKeepTheirMeaning(t *testing.T) {
@@ -176,6 +151,7 @@ func TestMistakes(t *testing.T) {
 		{[]string{"shor", "lad:missing.csv"}, 1, "missing.csv"},
 		{[]string{"lad:" + file(t, "t.csv", "a;b\n1,234;2\n")}, 1, "-decimal comma"},
 		{[]string{"lad:" + file(t, "t.csv", "a,b\n1,2\n,3\n")}, 1, `line 3, column 1 ("a"): the value is missing; -drop-missing`},
+		{[]string{"lad:" + file(t, "t.csv", "a,b\n1,2\n1e200,3\n")}, 1, "too large"},
 		{[]string{"lad:-", "hinge:-"}, 2, "only one"},
 		{[]string{"-out", "main.go", "lad:./main.go"}, 2, "would overwrite"},
 		{[]string{"-out", t.TempDir(), "shor"}, 1, "directory"},

@@ -25,7 +25,7 @@ const (
 )
 
 // drawAll writes NAME.png for each problem, NAME-paths.png for one in two
-// variables, and profile.png.
+// variables, NAME-solution.png for one that smooths data, and profile.png.
 func drawAll(dir string, contests []*contest) error {
 	plot.DefaultFont = font.Font{Typeface: "Liberation", Variant: "Sans"}
 	taken := map[string]bool{}
@@ -38,6 +38,11 @@ func drawAll(dir string, contests []*contest) error {
 	for _, c := range contests {
 		if err := save(c.Name, gapFigure(c)); err != nil {
 			return err
+		}
+		if c.Noisy != nil && c.winner().X != nil {
+			if err := save(c.Name+"-solution", smoothingFigure(c)); err != nil {
+				return err
+			}
 		}
 		if len(c.Start) == 2 && c.winner().X != nil {
 			if err := save(c.Name+"-paths", pathFigure(c)); err != nil {

@@ -56,6 +56,20 @@ func tenDigits(v float64) string { return strconv.FormatFloat(v, 'g', 10, 64) }
 
 func twoDigits(v float64) string { return strconv.FormatFloat(v, 'e', 1, 64) }
 
+// percent writes a gap in five letters at most, and so that it cannot be taken for a count.
+func percent(gap float64) string {
+	switch v := 100 * gap; {
+	case !(v < 999.5):
+		return ">999%"
+	case v >= 1:
+		return fmt.Sprintf("%.0f%%", v)
+	case v >= 0.01:
+		return fmt.Sprintf("%.1g%%", v)
+	default:
+		return strings.Replace(fmt.Sprintf("%.0e%%", v), "e-0", "e-", 1)
+	}
+}
+
 func duration(d time.Duration) string {
 	unit := time.Duration(1)
 	for d/unit >= 1000 {
@@ -68,6 +82,9 @@ func status(e entry) string {
 	if errors.Is(e.Err, context.Canceled) {
 		return "Interrupted"
 	}
+	if !e.ran() {
+		return "NotRun"
+	}
 	return e.Status.String()
 }
 
@@ -77,15 +94,19 @@ func writeList(out io.Writer) error {
 	for _, p := range problems.Builtin() {
 		t.row(p.Name, strconv.Itoa(len(p.Start)), strings.Replace(tenDigits(p.Optimum), "NaN", "unknown", 1))
 	}
-	t.row("\nA name that ends in -100 takes any other size.")
+	for _, g := range generators {
+		t.row(g.name, strconv.Itoa(g.variables(g.usualSize)), "unknown")
+	}
+	t.row("\nA name that ends in -100 takes any other size. So do the last three, which are")
+	t.row("not in the overview: trend-100000 has so many points, and image-256 that side.")
 	t.row("\nkinds of file, as KIND:FILE:\n" + wrap("  ", strings.Join(problems.Kinds(), " ")))
-	t.row("\nmethods:\n" + wrap("  ", strings.Join(methodNames(benchmarks.Methods()), " ")))
+	t.row("\nmethods:\n" + wrap("  ", strings.Join(methodNames(allMethods()), " ")))
 	return t.Flush()
 }
 
 // writeOverview prints a line for each problem and a column for each method.
 func writeOverview(out io.Writer, contests []*contest, methods []benchmarks.Method, budget int) error {
-	if _, err := fmt.Fprint(out, "Oracle calls to a relative gap of 1e-6, or the gap where a method stopped short.\n\n"); err != nil {
+	if _, err := fmt.Fprint(out, "Oracle calls to a relative gap of 1e-6. A percentage is a miss: it is the gap\nthat the method left.\n\n"); err != nil {
 		return err
 	}
 	t := newTable(out, 1, tabwriter.AlignRight) // Narrow gaps fit the width.
@@ -94,7 +115,11 @@ func writeOverview(out io.Writer, contests []*contest, methods []benchmarks.Meth
 	for _, c := range contests {
 		cells := []string{c.Name, strconv.Itoa(len(c.Start))}
 		for k, e := range c.entries {
-			cell, calls := fmt.Sprintf("%.0e", c.gap(e.F)), e.Budget
+			if !e.ran() {
+				cells = append(cells, "-")
+				continue
+			}
+			cell, calls := percent(c.gap(e.F)), e.Budget
 			if mark, ok := c.solved(e); ok {
 				cell, calls = strconv.Itoa(mark.Call), mark.Call
 				solved[k]++
@@ -111,6 +136,6 @@ func writeOverview(out io.Writer, contests []*contest, methods []benchmarks.Meth
 	t.row(strings.Repeat("\t", 2+len(methods)))
 	t.row(counts)
 	t.row(means)
-	t.row(fmt.Sprintf("\nThe mean is geometric, and a miss counts as the budget of %d.\nName a problem for details.", budget))
+	t.row(fmt.Sprintf("\nThe mean is geometric, and a miss counts as the budget of %d.\nA dash is a method that was not run. Name a problem for details.", budget))
 	return t.Flush()
 }

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
-	"github.com/nonsmooth/nonsmooth/benchmarks"
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
@@ -22,7 +21,7 @@ const fullProofLimit, fewCuts = 2048, 200
 type witness struct {
 	contest *contest
 	tuned   *csgm.Method
-	again   func(context.Context, benchmarks.Settings) // Repeats the run of tuned.
+	again   func(ctx context.Context, watch func(adapter.Point)) // Repeats the run of tuned.
 	cuts    adapter.Cuts
 	err     error
 }
@@ -46,6 +45,8 @@ type proof struct {
 	csgm.Proof
 	// each visits the points that it rests on, with their weights.
 	each func(ctx context.Context, visit func(x []float64, weight float64))
+	// replay visits every point of the run, if the proof is the method's own.
+	replay func(ctx context.Context, visit func(call int, x []float64))
 }
 
 // prove returns the proof for the result x, or nil if there is none.
@@ -67,14 +68,19 @@ func (w *witness) prove(x []float64) (p *proof, err error) {
 // own finds its points by repeating the run, which takes no memory and is exact.
 func (w *witness) own() *proof {
 	p := &proof{Proof: w.tuned.Proof()}
-	p.each = func(ctx context.Context, visit func([]float64, float64)) {
+	p.replay = func(ctx context.Context, visit func(int, []float64)) {
 		call := 0
-		w.again(ctx, benchmarks.Settings{Calls: slices.Max(p.Calls), Watch: func(at adapter.Point) {
+		w.again(ctx, func(at adapter.Point) {
 			call++
+			visit(call, at.X)
+		})
+	}
+	p.each = func(ctx context.Context, visit func([]float64, float64)) {
+		p.replay(ctx, func(call int, x []float64) {
 			if k, used := slices.BinarySearch(p.Calls, call); used {
-				visit(at.X, p.Weights[k])
+				visit(x, p.Weights[k])
 			}
-		}})
+		})
 	}
 	return p
 }
@@ -82,7 +88,7 @@ func (w *witness) own() *proof {
 func (w *witness) certify(radius float64) (*proof, error) {
 	cert, err := w.cuts.Certify(radius, w.contest.Lower, w.contest.Upper)
 	w.cuts = adapter.Cuts{}
-	return &proof{csgm.Proof{F: cert.F, Gap: cert.Gap, Radius: radius}, func(_ context.Context, visit func([]float64, float64)) {
+	return &proof{Proof: csgm.Proof{F: cert.F, Gap: cert.Gap, Radius: radius}, each: func(_ context.Context, visit func([]float64, float64)) {
 		for k, x := range cert.Points {
 			visit(x, cert.Weights[k])
 		}

@@ -30,7 +30,7 @@ func RandomFit(rows, features int, seed uint64) Problem {
 		}
 		s.Response[i] = s.predict(i, truth) + random.NormFloat64()*math.Exp(random.NormFloat64())
 	}
-	p := s.pinball(1, 1)
+	p := s.leastDeviation()
 	p.Name = "randomfit"
 	return p
 }

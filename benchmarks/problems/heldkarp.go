@@ -30,8 +30,17 @@ func heldKarp(cities *formats.Points) Problem {
 			add(Part{"edge", [2]int{int(min(e.city, e.parent)) + 1, int(max(e.city, e.parent)) + 1}}, 1)
 		})
 	})
-	p.Notes = cities.Notes
+	p.Notes, p.Violation = cities.Notes, t.violation
 	return p
+}
+
+func (t tour) violation(amounts map[Part]float64) (string, float64) {
+	degrees := make([]float64, t.N)
+	for edge, amount := range amounts {
+		degrees[edge.Numbers[0]-1] += amount
+		degrees[edge.Numbers[1]-1] += amount
+	}
+	return worst("city %d has two edges", t.N, func(i int) float64 { return math.Abs(degrees[i] - 2) })
 }
 
 func (t tour) dual(s *tourScratch, grad, u []float64) (f float64) {

@@ -12,9 +12,9 @@ import (
 type reader func(text string, o Options) ([]Problem, error)
 
 var kinds = map[string]reader{
-	"lad":         table(formats.Numbers, func(s *sample, _ Options) Problem { return s.pinball(1, 1) }),
+	"lad":         table(formats.Numbers, func(s *sample, _ Options) Problem { return s.leastDeviation() }),
 	"minimax":     table(formats.Numbers, func(s *sample, _ Options) Problem { return s.minimax() }),
-	"quantile":    table(formats.Numbers, quantile),
+	"quantile":    table(formats.Numbers, func(s *sample, o Options) Problem { return s.quantile(cmp.Or(o.Quantile, 0.9)) }),
 	"hinge":       table(formats.Labels, func(s *sample, _ Options) Problem { return s.hinge() }),
 	"cvar":        table(formats.None, func(s *sample, _ Options) Problem { return s.cvar() }),
 	"setcover":    single(formats.ReadSetCover, coverDual),
@@ -47,13 +47,6 @@ func table(role formats.Role, build func(*sample, Options) Problem) reader {
 		}
 		return []Problem{build((*sample)(data), o)}, nil
 	}
-}
-
-func quantile(s *sample, o Options) Problem {
-	level := cmp.Or(o.Quantile, 0.9)
-	p := s.pinball(level, 1-level)
-	p.Quantile = level
-	return p
 }
 
 func coverDual(c *formats.SetCover) Problem { return (*setCover)(c).dual() }

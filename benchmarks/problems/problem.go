@@ -2,7 +2,8 @@
 // them from files.
 //
 // [Classic] and [Scalable] are the collections of Lukšan and Vlček and of
-// Haarala. [RandomFit] and [RandomSetCover] generate problems from a seed.
+// Haarala. [RandomFit], [RandomSetCover], [Lasso], [Trend] and [Image] generate
+// problems from a seed.
 // [Open] turns a CSV table into a fit, and an OR-Library or TSPLIB file into a
 // Lagrangian dual. Every oracle is safe for concurrent use.
 package problems
@@ -13,9 +14,11 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/adapter/terms"
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
@@ -25,6 +28,8 @@ type Problem struct {
 	Name string
 	// Oracle gives the value and a subgradient.
 	Oracle adapter.Oracle
+	// Terms, if not nil, is the same function as a sum.
+	Terms *terms.Function
 	// Start is the customary starting point.
 	Start []float64
 	// Lower and Upper are the bounds, as in adapter.Options.
@@ -39,6 +44,11 @@ type Problem struct {
 	// Variables names the coefficients of a fit, and Response the column fitted.
 	Variables []string
 	Response  string
+	// Rows is the number of rows of data that a fit uses.
+	Rows int
+	// Noisy, if not nil, is the data that the variables smooth, row by row: a series in
+	// one row, or an image.
+	Noisy *mat.Dense
 	// Notes lists what the reader of a file skipped or assumed.
 	Notes []string
 	// Quantile is the level of a quantile fit, or 0.
@@ -49,6 +59,12 @@ type Problem struct {
 	// Primal, if not nil, passes add the solution of a dual's subproblem at x. The
 	// mean of these under the weights of a proof is a primal solution.
 	Primal func(x []float64, add func(part Part, amount float64))
+	// PrimalOfTerms, if not nil, passes add the primal solution that the proof of a run on
+	// Terms gives. It may call replay, which must visit the points of that run.
+	PrimalOfTerms func(proof []csgm.TermProof, replay func(visit func(call int, x []float64)), add func(part Part, amount float64))
+	// Violation, if not nil, returns the constraint that a primal solution breaks most,
+	// and by how much.
+	Violation func(amounts map[Part]float64) (constraint string, by float64)
 }
 
 // Part names a primal variable: "column" {17}, "edge" {3, 9}, "agent-job" {2, 7}
@@ -97,10 +113,12 @@ func Builtin() []Problem {
 
 func constant(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
 
-// dual returns the problem of maximising a function of n free multipliers, of which
-// oracle is the negative.
-func dual(n int, oracle adapter.Oracle, primal func([]float64, func(Part, float64))) Problem {
-	return Problem{Oracle: oracle, Start: make([]float64, n), Optimum: math.NaN(), Maximize: true, Primal: primal}
+// ofTerms returns the problem of minimising a sum in n variables, from 0.
+func ofTerms(n int, parts ...terms.Term) Problem {
+	f := terms.Sum(n, parts...)
+	p := New("", f.Problem(), make([]float64, n))
+	p.Terms = f
+	return p
 }
 
 // withScratch returns an oracle that lends each call its own working memory.

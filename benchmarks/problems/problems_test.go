@@ -39,7 +39,7 @@ func value(p Problem, x ...float64) float64 { return p.Oracle(make([]float64, le
 
 func everyProblem(t *testing.T) []Problem {
 	t.Helper()
-	all := slices.Concat(Builtin(), Scalable(2), []Problem{RandomFit(3000, 3, 2)})
+	all := slices.Concat(Builtin(), Scalable(2), []Problem{RandomFit(3000, 3, 2), Lasso(5, 1), Trend(20, 1), Image(4, 1)})
 	for _, kind := range Kinds() {
 		all = append(all, read(t, kind, samples[kind], Options{}))
 	}
@@ -161,4 +161,31 @@ func TestFileOfSeveralProblems(t *testing.T) {
 	assert.InDelta(t, -5, value(list[1], 6), 1e-12)
 	_, err = Read("assignment", "gap", strings.NewReader(text), Options{})
 	require.ErrorContains(t, err, "holds 2 problems")
+}
+
+func TestTermsAreTheFunctionOfTheOracle(t *testing.T) {
+	var sums []string
+	for _, p := range everyProblem(t) {
+		if x := p.Perturbed(1).Start; p.Terms != nil {
+			sums = append(sums, strings.TrimSuffix(p.Name, ":file"))
+			assert.InEpsilon(t, value(p, x...), p.Terms.Problem().Func(x), 1e-12, p.Name)
+		}
+	}
+	assert.Subset(t, sums, strings.Fields("lad quantile hinge sparsehinge cvar setcover rail assignment tr48 lasso trend image"))
+}
+
+func TestViolationsOnPaper(t *testing.T) {
+	for kind, c := range map[string]struct {
+		amounts    map[Part]float64
+		constraint string
+		by         float64
+	}{
+		"setcover":   {map[Part]float64{column(0): 2, column(1): 0.25}, "row 2 is covered", 0.75},
+		"assignment": {map[Part]float64{agentJob(0, 0): 1, agentJob(0, 1): 1, agentJob(0, 2): 1, agentJob(1, 2): 0.5}, "job 3 is done once", 0.5},
+		"heldkarp":   {map[Part]float64{{"edge", [2]int{1, 2}}: 2, {"edge", [2]int{2, 3}}: 1.5, {"edge", [2]int{3, 4}}: 1}, "city 2 has two edges", 1.5},
+	} {
+		constraint, by := read(t, kind, samples[kind], Options{}).Violation(c.amounts)
+		assert.Equal(t, c.constraint, constraint)
+		assert.InDelta(t, c.by, by, 1e-15)
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
 // Options guide the reading of a file. The zero value detects what it can, and
@@ -124,6 +125,9 @@ func ReadAll(kind, name string, r io.Reader, o Options) ([]Problem, error) {
 	}
 	for k := range list {
 		p := &list[k]
+		if p.Terms != nil && (*sum.Function)(p.Terms).Check(len(p.Start)) != nil { // The readers have checked all else.
+			return nil, fmt.Errorf("%s: a number is too large: each must be below 1e154", name)
+		}
 		if note != "" && p.Variables != nil {
 			p.Notes = append(p.Notes, note)
 		}

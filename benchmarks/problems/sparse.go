@@ -1,34 +1,40 @@
 package problems
 
 import (
-	"math"
 	"strconv"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nonsmooth/nonsmooth/adapter/terms"
 	"github.com/nonsmooth/nonsmooth/benchmarks/internal/formats"
 )
 
 // sparseHinge is the hinge fit on features as they are. The intercept comes first.
 func sparseHinge(s *formats.Sparse) Problem {
-	names, offset, share := []string{"(intercept)"}, 1-s.First, 1/float64(len(s.Rows))
+	names := []string{"(intercept)"}
 	for feature := s.First; feature <= s.Last; feature++ {
 		names = append(names, strconv.Itoa(feature))
 	}
-	losses := func(grad, x []float64) (f float64) {
-		clear(grad)
-		for i, row := range s.Rows {
-			prediction := x[0]
-			for _, e := range row {
-				prediction += e.Value * x[e.Feature+offset]
-			}
-			if short := 1 - s.Labels[i]*prediction; short > 0 {
-				slope := -share * s.Labels[i]
-				f, grad[0] = f+share*short, grad[0]+slope
-				for _, e := range row {
-					grad[e.Feature+offset] += slope * e.Value
-				}
-			}
+	var a entries
+	for i, row := range s.Rows {
+		a.add(i, 0, 1)
+		for _, e := range row {
+			a.add(i, 1+e.Feature-s.First, e.Value)
 		}
-		return f
 	}
-	return Problem{Oracle: withRidge(losses), Start: make([]float64, len(names)), Optimum: math.NaN(), Variables: names, Notes: s.Notes}
+	p := ofTerms(len(names), hingeTerms(a.matrix(len(s.Rows), len(names)), s.Labels)...)
+	p.Variables, p.Rows, p.Notes = names, len(s.Rows), s.Notes
+	return p
 }
+
+// entries collects those of a sparse matrix.
+type entries struct {
+	i, j []int
+	v    []float64
+}
+
+func (e *entries) add(i, j int, v float64) {
+	e.i, e.j, e.v = append(e.i, i), append(e.j, j), append(e.v, v)
+}
+
+func (e *entries) matrix(rows, cols int) mat.Matrix { return terms.Sparse(rows, cols, e.i, e.j, e.v) }

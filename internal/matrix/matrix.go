@@ -59,7 +59,19 @@ func (m *Matrix) Entries() int {
 	if m.Dense() {
 		return m.Rows * m.Cols
 	}
-	return len(m.Values)
+	return m.Start[m.Rows] - m.Start[0]
+}
+
+// Slice returns the rows from one number up to another, in the same memory.
+func (m *Matrix) Slice(from, to int) Matrix {
+	s := *m
+	s.Rows = to - from
+	if m.Dense() {
+		s.Values, s.views = m.Values[from*m.Stride:], m.views[from:to]
+	} else {
+		s.Start = m.Start[from : to+1]
+	}
+	return s
 }
 
 // Row returns the entries of a row with their columns, which are nil if it is dense.
@@ -112,7 +124,7 @@ func (m *Matrix) Mul(dst, x []float64) {
 		kernel.Dots(dst, m.views, x[:m.Cols])
 		return
 	}
-	from := 0
+	from := m.Start[0]
 	for i, to := range m.Start[1:] {
 		sum, values := 0.0, m.Values[from:to]
 		for k, j := range m.Index[from:to] {
@@ -128,13 +140,15 @@ func (m *Matrix) AddTransposed(dst, y []float64) {
 		kernel.Combine(dst[:m.Cols], m.views, y)
 		return
 	}
-	from := 0
-	for i, to := range m.Start[1:] {
-		weight, values := y[i], m.Values[from:to]
+	for i, weight := range y[:m.Rows] {
+		if weight == 0 {
+			continue
+		}
+		from, to := m.Start[i], m.Start[i+1]
+		values := m.Values[from:to]
 		for k, j := range m.Index[from:to] {
 			dst[j] += weight * values[k]
 		}
-		from = to
 	}
 }
 

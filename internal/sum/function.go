@@ -44,7 +44,7 @@ type Answer struct {
 
 	valid, fresh bool // It is complete, and its subgradient has not been handed out.
 	errs         []error
-	scratch      []float64
+	scratch      []float64 // For Qx, or for the subgradients of the parts of some rows.
 }
 
 // New checks the terms of a function of n variables.
@@ -197,36 +197,6 @@ func (f *Function) evaluate(ctx context.Context, x []float64) error {
 		}
 	}
 	a.valid, a.fresh = true, true
-	return nil
-}
-
-func (t *Term) addRows(a *Answer) error {
-	products, values, slopes := a.Products[t.First:], a.Values[t.First:][:t.A.Rows], a.Slopes[t.First:]
-	if err := t.Losses(values, slopes, products, a.X); err != nil {
-		return err
-	}
-	a.F += floats.Sum(values)
-	t.A.AddTransposed(a.Grad, slopes)
-	return nil
-}
-
-// Losses evaluates the rows of a term at x. A panic of a Custom loss is an error.
-func (t *Term) Losses(values, slopes, products, x []float64) (err error) {
-	t.A.Mul(products, x)
-	row := 0
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("row %d: %w", row, panicked(cause))
-		}
-	}()
-	for ; row < t.A.Rows; row++ {
-		if t.Loss.Custom == nil {
-			values[row], slopes[row] = t.Kink(row).Eval(products[row])
-		} else {
-			f, slope := t.Loss.Custom(row, products[row])
-			values[row], slopes[row] = t.Weight*f, t.Weight*slope
-		}
-	}
 	return nil
 }
 

@@ -16,12 +16,11 @@ const maxStrayQuotes = 16
 func cutRow(cells []string, text string, delimiter byte) (_ []string, rest string) {
 	for {
 		text = strings.TrimLeftFunc(text, func(r rune) bool { return isPadding(r) && r != '\n' && (r != '\t' || delimiter != '\t') })
-		cell, end := "", 0
-		if closing := closingQuote(text, delimiter); closing > 0 {
-			cell, end = strings.ReplaceAll(text[1:closing], `""`, `"`), closing+cellEnd(text[closing:], delimiter)
-		} else {
-			end = cellEnd(text, delimiter)
-			cell = text[:end]
+		closing := closingQuote(text, delimiter)
+		end := closing + cellEnd(text[closing:], delimiter)
+		cell := text[:end]
+		if closing > 0 {
+			cell = strings.ReplaceAll(text[1:closing], `""`, `"`)
 		}
 		cells = append(cells, strings.TrimFunc(cell, isPadding))
 		if end == len(text) || text[end] == '\n' {

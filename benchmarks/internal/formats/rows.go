@@ -56,8 +56,11 @@ type sheet struct {
 // rows yields each row, which is valid until the next.
 func (s sheet) rows() iter.Seq[row] {
 	return func(yield func(row) bool) {
-		var cells []string
-		for line, text, rest := 1, s.text, ""; text != ""; text = rest {
+		var (
+			cells []string
+			rest  string
+		)
+		for line, text := 1, s.text; text != ""; text = rest {
 			cells, rest = cutRow(cells[:0], text, byte(s.delimiter))
 			r := row{line: line, fields: len(cells), spaced: s.delimiter == ' ', cells: cells}
 			for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
