@@ -13,6 +13,10 @@ import (
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
 	"github.com/nonsmooth/nonsmooth/csgm"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/sparse"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
 // sizes are large enough for each metric to split its passes among cores.
@@ -65,6 +69,21 @@ func TestMemory(t *testing.T) {
 	n := sizes[csgm.Diagonal]
 	_, bytes, _ := runFor(t, 30, n, &csgm.Method{})
 	assert.Less(t, bytes, 8*n*(10+14))
+}
+
+// Auto and the refusal of a large problem go by this estimate. A run may take twice as much.
+func TestTheSparseModelKnowsItsMemory(t *testing.T) {
+	for _, p := range []problems.Problem{problems.Trend(5000, 1), problems.Image(50, 1), problems.Lasso(2000, 1), problems.RandomFit(5000, 10, 1)} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := optimize.Minimize(p.Terms.Problem(), p.Start, nil, &csgm.Method{Terms: p.Terms})
+		runtime.ReadMemStats(&after)
+		require.NoError(t, err)
+		set := feasible.New(len(p.Start), nil)
+		set.Complete(feasible.Box{}, p.Start, func() bool { return true })
+		estimate := sparse.New(set, answers.New((*sum.Function)(p.Terms), 0), sparse.Settings{MaxBytes: 1e9}).Cost().Bytes
+		assert.Less(t, float64(after.TotalAlloc-before.TotalAlloc), 2*estimate, p.Name)
+	}
 }
 
 func TestLinksOnlyGonum(t *testing.T) {

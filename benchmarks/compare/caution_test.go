@@ -2,14 +2,11 @@ package main
 
 import (
 	"io"
-	"math"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
 
 func TestAFlagThatNothingHeedsIsNamed(t *testing.T) {
@@ -56,12 +53,4 @@ func TestAMethodThatDidNotRunHasNotFailed(t *testing.T) {
 	}
 	stdout, _, _ := compare(t, "-methods", "terms")
 	assert.Regexp(t, `(?s)shor +5 +-\n.*randomfit +21 +2\n.*solved +2/2\n`, stdout)
-}
-
-func TestARunThatCannotFitIsRefused(t *testing.T) {
-	if math.IsInf(memory.Available(), 1) {
-		t.Skip("this system does not tell its free memory")
-	}
-	require.NoError(t, checkMemory("small", 1000, 1000))
-	require.ErrorContains(t, checkMemory("huge", 1000, 1e15), "huge: a run in 1000 variables needs about")
 }

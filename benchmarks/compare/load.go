@@ -67,7 +67,7 @@ func (c *command) load() (contests []*contest, err error) {
 		kind, path, isFile := strings.Cut(name, ":")
 		if !isFile {
 			b, _ := findBuiltin(name) // checkProblem has found it.
-			if err := checkMemory(name, b.variables, b.bytesToBuild); err != nil {
+			if err := checkMemory(name, b.variables, b.bytesToBuild*float64(b.variables)+c.bytesToRun(b.variables, false)); err != nil {
 				return nil, err
 			}
 			contests = append(contests, &contest{Problem: b.build(c.seed)})
@@ -78,7 +78,7 @@ func (c *command) load() (contests []*contest, err error) {
 			return nil, withFlag(err)
 		}
 		for _, p := range list {
-			if err := checkMemory(p.Name, len(p.Start), 0); err != nil {
+			if err := checkMemory(p.Name, len(p.Start), c.bytesToRun(len(p.Start), true)); err != nil {
 				return nil, err
 			}
 			contests = append(contests, &contest{Problem: p, isFile: true})

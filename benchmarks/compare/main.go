@@ -33,6 +33,7 @@ const (
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	context.AfterFunc(ctx, stop) // A second Ctrl-C ends the program at once.
+	collectBeforeMemoryEnds()
 	var terminal io.Writer
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		terminal = os.Stderr

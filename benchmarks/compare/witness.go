@@ -29,10 +29,12 @@ type witness struct {
 func newWitness(t *contest) *witness {
 	w := &witness{contest: t}
 	if n := len(t.Start); n > fullProofLimit {
-		w.cuts.MaxBytes = min(fewCuts*16*n, max(64*n, 256<<20))
+		w.cuts.MaxBytes = fewCutsBytes(n)
 	}
 	return w
 }
+
+func fewCutsBytes(n int) int { return min(fewCuts*16*n, max(64*n, 256<<20)) }
 
 func (w *witness) see(at adapter.Point) {
 	if w.tuned == nil && w.err == nil {

@@ -27,7 +27,9 @@ const (
 func Lasso(n int, seed uint64) Problem {
 	random := generator("Lasso", n, seed)
 	a, y := mat.NewDense(lassoRows, n, nil), make([]float64, lassoRows)
-	a.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, a)
+	for k := range a.RawMatrix().Data {
+		a.RawMatrix().Data[k] = random.NormFloat64()
+	}
 	for range min(n, lassoSupport) {
 		floats.AddScaled(y, math.Copysign(1+random.Float64(), random.NormFloat64()), mat.Col(nil, random.IntN(n), a))
 	}
@@ -63,19 +65,18 @@ func Trend(n int, seed uint64) Problem {
 // patches. Its optimum is not known. It panics unless side is positive.
 func Image(side int, seed uint64) Problem {
 	random := generator("Image", side, seed)
-	y, size := mat.NewDense(side, side, nil), float64(side)
+	y, size := make([]float64, side*side), float64(side)
 	for k := range shapes {
 		row, column, radius, shade := size*random.Float64(), size*random.Float64(), size*(1+2*random.Float64())/10, 0.3+0.7*random.Float64()
-		y.Apply(func(i, j int, v float64) float64 {
-			down, across := math.Abs(float64(i)-row), math.Abs(float64(j)-column)
+		for pixel := range y {
+			down, across := math.Abs(float64(pixel/side)-row), math.Abs(float64(pixel%side)-column)
 			if disc := k%2 == 0; disc && math.Hypot(down, across) < radius || !disc && max(down, across) < radius {
-				return shade
+				y[pixel] = shade
 			}
-			return v
-		}, y)
+		}
 	}
-	addNoise(y.RawMatrix().Data, random)
-	return denoising("image", y, neighbours(side), noise)
+	addNoise(y, random)
+	return denoising("image", mat.NewDense(side, side, y), neighbours(side), noise)
 }
 
 // neighbours returns the differences between the pixels that touch in a square image.

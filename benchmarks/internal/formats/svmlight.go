@@ -14,7 +14,7 @@ const (
 	// maxFeatures keeps one wild index from exhausting the memory.
 	maxFeatures = 10_000_000
 	// bytesPerFeature is about what a problem takes for a variable and its name, before any run.
-	bytesPerFeature = 100
+	bytesPerFeature = 200
 )
 
 // Sparse is labelled rows of which only the entries that are not zero are kept.

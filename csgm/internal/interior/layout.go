@@ -7,8 +7,13 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/matrix"
 )
 
-// A scattered multiplication takes as long as this many in the kernel.
-const scatterCost = 20
+const (
+	// A scattered multiplication takes as long as this many in the kernel.
+	scatterCost = 20
+	// Beside the matrix, a row takes about so many bytes for its kink, its duals and its
+	// answers, and a node so many for the vectors of the ordering, the factor and a solve.
+	rowBytes, nodeBytes = 300, 200
+)
 
 // Group is some rows of a problem.
 type Group struct {
@@ -38,11 +43,12 @@ func (g *group) row(i int) ([]int32, []float64) {
 // Layout is the pattern of a problem, and the order in which its matrix is factored.
 // Rows are numbered from n on through the groups: the first n are the variables.
 type Layout struct {
-	// Bytes and Work are about the memory and the multiplications of a factorisation.
+	// Bytes is about the memory of a solver, and Work the multiplications of a factorisation.
 	// Entries counts those of the rows and of Q.
 	Bytes, Work, Entries float64
 
 	n, rows  int
+	pairs    float64 // The entries that the rows and Q put into the matrix.
 	q        *matrix.Matrix
 	groups   []group
 	nodes    []int32 // The row of each node after the variables,
@@ -67,7 +73,12 @@ func Lay(n int, q *matrix.Matrix, groups []Group, maxBytes float64, yield func()
 		l.groups = append(l.groups, group{g, l.rows})
 		l.rows, l.Entries = l.rows+g.A.Rows, l.Entries+float64(g.A.Entries())
 	}
+	l.Bytes = rowBytes*float64(l.rows) + nodeBytes*float64(n)
+	if l.Bytes > maxBytes {
+		return l
+	}
 	links := l.fold()
+	l.Bytes += nodeBytes * float64(len(l.nodes))
 	if l.Bytes > maxBytes {
 		return l
 	}
@@ -106,7 +117,7 @@ func (l *Layout) fold() (links []link) {
 	for k := range l.groups {
 		g := &l.groups[k]
 		if pairs := pairsOf(g.Columns); g.A.Dense() && !g.Hard && short(g.Columns) {
-			links = append(links, link{g.Columns, -1})
+			links, l.pairs = append(links, link{g.Columns, -1}), l.pairs+pairs
 			l.Bytes, l.Work = l.Bytes+2*indexBytes*pairs, l.Work+(float64(g.A.Rows)+scatterCost)*pairs
 			continue
 		}
@@ -117,13 +128,13 @@ func (l *Layout) fold() (links []link) {
 				node, entries = int32(l.n+len(l.nodes)), float64(len(columns))
 				l.nodes, l.nodeOf[g.first+i] = append(l.nodes, int32(g.first+i)), node
 			}
-			links = append(links, link{columns, node})
+			links, l.pairs = append(links, link{columns, node}), l.pairs+entries
 			l.Bytes, l.Work = l.Bytes+indexBytes*entries, l.Work+scatterCost*entries
 		}
 	}
 	for i := 0; l.q != nil && i < l.q.Rows; i++ {
 		columns, _ := upper(l.q, i)
-		links = append(links, link{columns, int32(i)})
+		links, l.pairs = append(links, link{columns, int32(i)}), l.pairs+float64(len(columns))
 	}
 	return links
 }
@@ -178,7 +189,13 @@ func graphOf(size int, links []link) ldl.Graph {
 		starts[i+1]++
 	})
 
-	g, seen := ldl.Graph{Start: make([]int, 1, size+1), Index: make([]int32, 0, len(at))}, slices.Repeat([]int32{-1}, size)
+	edges := len(at) // A guess, which is enough where no row is folded.
+	for _, l := range links {
+		if l.node >= 0 {
+			edges += len(l.members)
+		}
+	}
+	g, seen := ldl.Graph{Start: make([]int, 1, size+1), Index: make([]int32, 0, edges)}, slices.Repeat([]int32{-1}, size)
 	for i := range int32(size) {
 		seen[i] = i
 		for _, k := range at[starts[i]:starts[i+1]] {

@@ -25,7 +25,7 @@ type system struct {
 
 func newSystem(l *Layout) *system {
 	s := &system{Layout: l, factor: l.analysis.Allocate(l.n), diagonals: make([]int32, l.n+len(l.nodes)), gathered: make([]float64, l.n)}
-	l.analysis = nil
+	l.analysis, s.slots = nil, make([]int32, 0, int(l.pairs))
 	for i := range s.diagonals {
 		s.diagonals[i] = s.factor.Slot(int32(i), int32(i))
 	}

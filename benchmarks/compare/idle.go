@@ -8,7 +8,6 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/benchmarks"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
-	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
 
 var (
@@ -55,16 +54,4 @@ func kindOf(problem string) string {
 		return kind
 	}
 	return ""
-}
-
-// bytesPerVariable is about what a run of csgm takes with its smallest default store.
-const bytesPerVariable = 220
-
-// checkMemory refuses a problem whose run cannot fit, since Go cannot recover from that.
-// The problem itself is yet to take so many bytes for each variable.
-func checkMemory(name string, variables int, bytesToBuild float64) error {
-	if need, free := (bytesPerVariable+bytesToBuild)*float64(variables), memory.Available(); need > free {
-		return fmt.Errorf("%s: a run in %d variables needs about %.1f GB of memory, and %.1f GB are free", printable(name), variables, need/1e9, free/1e9)
-	}
-	return nil
 }
