@@ -226,6 +226,26 @@ func TestAColumnInAnyUnit(t *testing.T) {
 	})
 }
 
+// Against Unix time the intercept is a million times further away than the radius of a proof,
+// at the end of a valley that falls by a tenth.
+func TestAGentleValleyDoesNotPassForLevel(t *testing.T) {
+	for _, metric := range []csgm.Metric{csgm.Auto, csgm.Diagonal, csgm.Sparse} {
+		for seed := range 20 {
+			d, rows := seeded(seed), make([][]float64, 24)
+			unit := math.Pow(10, float64(seed-10))
+			for i := range rows {
+				rows[i] = []float64{1.7e9 + 60*float64(i), unit}
+			}
+			p := fit[float64](d, rows, []float64{1e-3, (20 - 1.7e6) / unit})
+			result, err := solve(p, &csgm.Method{Metric: metric})
+			require.NoError(t, err)
+			if metric == csgm.Auto || !result.Status.Early() {
+				assert.Less(t, p.Gap(result.F), 1e-6, "%v, seed %d", metric, seed)
+			}
+		}
+	}
+}
+
 func TestAHugeCostOnABound(t *testing.T) {
 	m := &csgm.Method{Constraints: []csgm.Constraint{csgm.Equal(ones(4), 1), csgm.AtMost([]float64{0, 1, 0, 0}, 0.25)}}
 	requireConverged(t, problems.Problem{Oracle: linear([]float64{1e30, 1, 2, 3}), Start: ones(4), Lower: make([]float64, 4), Optimum: 1.75}, m)

@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"flag"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,6 +24,9 @@ import (
 )
 
 var slow = flag.Bool("slow", false, "also solve the two-stage program that takes minutes")
+
+// A scenario is solved to 1e-9, so the plan must ask for less.
+const planTolerance = 1e-6
 
 type entries struct {
 	I, J []int
@@ -69,7 +73,7 @@ func readTwoStage(t *testing.T, name string) (p *twoStage) {
 }
 
 // solve minimises the stage's objective and any further terms, with the given right-hand side.
-func (s *stage) solve(rhs []float64, more ...terms.Term) (*optimize.Result, *csgm.Method, error) {
+func (s *stage) solve(rhs []float64, tolerance float64, more ...terms.Term) (*optimize.Result, *csgm.Method, error) {
 	f := terms.Sum(s.N, append(more, terms.Linear(s.Objective))...)
 	lower, upper := slices.Clone(rhs), slices.Clone(rhs)
 	for i, sense := range s.Sense {
@@ -80,7 +84,7 @@ func (s *stage) solve(rhs []float64, more ...terms.Term) (*optimize.Result, *csg
 			upper[i] = math.Inf(1)
 		}
 	}
-	m := &csgm.Method{Terms: f, Constraints: []csgm.Constraint{csgm.Linear(terms.Sparse(len(rhs), s.N, s.Rows.I, s.Rows.J, s.Rows.V), lower, upper)}}
+	m := &csgm.Method{Terms: f, Tolerance: tolerance, Constraints: []csgm.Constraint{csgm.Linear(terms.Sparse(len(rhs), s.N, s.Rows.I, s.Rows.J, s.Rows.V), lower, upper)}}
 	for i := range s.N {
 		m.Lower, m.Upper = append(m.Lower, *cmp.Or(s.Lower[i], new(math.Inf(-1)))), append(m.Upper, *cmp.Or(s.Upper[i], new(math.Inf(1))))
 	}
@@ -91,17 +95,22 @@ func (s *stage) solve(rhs []float64, more ...terms.Term) (*optimize.Result, *csg
 	return result, m, err
 }
 
-// recourse solves scenario k. x lowers the limits of its rows by link·x, so the slope is
-// the link's transpose times their multipliers.
-func (p *twoStage) recourse(_ context.Context, k int, grad, x []float64) (float64, error) {
-	scenario, rhs := p.Scenarios[k], slices.Clone(p.Second.RHS)
+// limits returns those of the rows of scenario k, which the plan x lowers by link·x.
+func (p *twoStage) limits(k int, x []float64) []float64 {
+	rhs := slices.Clone(p.Second.RHS)
 	for j, row := range p.Random {
-		rhs[row] = scenario.RHS[j]
+		rhs[row] = p.Scenarios[k].RHS[j]
 	}
 	for e, v := range p.Link.V {
 		rhs[p.Link.I[e]] -= v * x[p.Link.J[e]]
 	}
-	result, m, err := p.Second.solve(rhs)
+	return rhs
+}
+
+// recourse solves scenario k. Its slope is the link's transpose times the multipliers.
+func (p *twoStage) recourse(_ context.Context, k int, grad, x []float64) (float64, error) {
+	scenario := p.Scenarios[k]
+	result, m, err := p.Second.solve(p.limits(k, x), 0)
 	if err != nil {
 		return 0, err
 	}
@@ -120,18 +129,32 @@ func TestTwoStagePrograms(t *testing.T) {
 			}
 			p, s := readTwoStage(t, name), startServer(t)
 			vars := make([][]int, len(p.Scenarios))
-			home, _, err := p.First.solve(p.First.RHS, terms.Blocks(vars, p.recourse))
+			home, _, err := p.First.solve(p.First.RHS, planTolerance, terms.Blocks(vars, p.recourse))
 			require.NoError(t, err)
 			t.Logf("%d calls in %v", home.FuncEvaluations, home.Runtime)
 			assert.InEpsilon(t, p.Optimum, home.F, 1e-6)
-			assert.Less(t, home.FuncEvaluations, 60)
+			assert.Less(t, home.FuncEvaluations, 100)
 
 			for range 3 {
 				serve(t, s, p.recourse)
 			}
-			got, _, err := p.First.solve(p.First.RHS, remote.Blocks(connect(t, s), "test", vars))
+			got, _, err := p.First.solve(p.First.RHS, planTolerance, remote.Blocks(connect(t, s), "test", vars))
 			require.NoError(t, err)
 			assert.Equal(t, home.Location, got.Location)
 		})
+	}
+}
+
+// A plan that is nearly 0 in places leaves a scenario a very thin feasible set.
+func TestScenariosOfAThinPlan(t *testing.T) {
+	p := readTwoStage(t, "storm-27")
+	for seed := range uint64(4) {
+		random, x := rand.New(rand.NewPCG(seed, 1)), make([]float64, p.First.N)
+		for i := range x {
+			x[i] = []float64{0, 0, 5 * random.Float64(), math.Pow(10, -5-3*random.Float64())}[random.IntN(4)]
+		}
+		result, _, err := p.Second.solve(p.limits(0, x), 0)
+		require.NoError(t, err)
+		assert.LessOrEqual(t, result.FuncEvaluations, 3, "seed %d", seed)
 	}
 }

@@ -8,11 +8,8 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/stopping"
 )
 
-const (
-	// A proof that no call far away will check must reach this many times further, if it
-	// is only within the limit. That gives its slope about the accuracy of the aim.
-	uncheckedReach = 100
-)
+// A proof of a wide gap must reach up to this many times further than usual.
+const maxFurther = 100
 
 // verdict is what follows a call.
 type verdict int
@@ -69,18 +66,25 @@ func (s *Solver) setStuck(stuck bool) {
 }
 
 func (s *Solver) holds(gap float64) bool {
-	goal := s.goal
-	if s.habits.FarSighted && gap > goal.Aim {
-		goal.Radius *= min(uncheckedReach, gap/goal.Aim)
+	return s.judge.Holds(s.x, s.widened(s.goal, s.survey, gap), gap)
+}
+
+// widened returns the goal of a proof of the gap. It must reach as much further as its gap is
+// wider than the run first aimed at, or a long and gentle valley would pass for level. Only a
+// last chance is spared that, and only if a call far away will check it.
+func (s *Solver) widened(goal stopping.Goal, survey stopping.Survey, gap float64) stopping.Goal {
+	if s.stage < stopping.LastChance || s.habits.FarSighted {
+		firstAim := s.settings.Tolerance.Goal(survey, false, s.stage).Aim
+		goal.Radius *= max(1, min(maxFurther, gap/firstAim))
 	}
-	return s.judge.Holds(s.x, goal, gap)
+	return goal
 }
 
 // search has the model look for weights that prove the gap or, if that is 0, the least
 // gap. It returns the calls that take as long.
 func (s *Solver) search(gap float64, deep bool) (calls int) {
 	s.model.Certify(&s.judge.Latest, s.x)
-	region := s.judge.Region(s.x.X, s.goal, cmp.Or(gap, s.goal.Limit))
+	region := s.judge.Region(s.x.X, s.widened(s.goal, s.survey, gap), cmp.Or(gap, s.goal.Limit))
 	return s.model.Search(&s.judge.Latest, s.x, model.Request{Region: region, Gap: gap, Deep: deep, Calls: s.state.Calls})
 }
 

@@ -60,13 +60,12 @@ func (s *foresight) Aim(decrease float64) float64 {
 }
 
 func (s *foresight) Share(c *model.Certificate, y cut.Point) float64 {
-	goal := s.goal
+	goal, survey := s.goal, s.survey
 	if y.F != s.x.F {
-		survey := s.survey
 		survey.F, survey.Norm = y.F, s.set.Size(y.X)
 		goal = s.settings.Tolerance.Goal(survey, s.settled, s.stage)
 	}
-	return s.judge.Share(c, y, goal, goal.Aim)
+	return s.judge.Share(c, y, (*Solver)(s).widened(goal, survey, goal.Aim), goal.Aim)
 }
 
 // plan finds the next step. A promise below the aim is either a proof or a sign that t

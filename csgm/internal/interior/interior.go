@@ -56,7 +56,7 @@ type dual struct {
 	dy, dUnder, dOver float64
 }
 
-// Solver solves problems of one layout. Its exported fields are for reading.
+// Solver solves problems of one layout. Its exported fields are for reading, but for Thin.
 type Solver struct {
 	// Z is d, and then the product of each row with it.
 	Z []float64
@@ -70,6 +70,9 @@ type Solver struct {
 	Broken float64
 	// Steps counts factorisations.
 	Steps int
+	// Thin may be set for a feasible set so thin that its multipliers must grow very large.
+	// The matrix is then shifted less, which lets them, but makes dependent rows a risk.
+	Thin bool
 
 	*system
 	problem *Problem

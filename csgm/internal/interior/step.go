@@ -15,6 +15,8 @@ const (
 	// The matrix is kept from being singular by these shares of the problem's own
 	// stiffness, on the variables and on the constraints. Refinement takes them out again.
 	primalShift, dualShift = 1e-9, 1e-12
+	// thinShift takes the place of dualShift in a Thin problem.
+	thinShift = 1e-16
 	// A folded row gives by this share, or its stiffness would leave no digits for the rest.
 	foldedShift = 1e-14
 	// A solution is refined at most so many times, while each gains this factor.
@@ -99,9 +101,13 @@ func (s *Solver) factorise() bool {
 		}
 		s.rhs[i] = s.diagonal[i] + primalShift*natural*m
 	}
+	shift := dualShift
+	if s.Thin {
+		shift = thinShift
+	}
 	for k, row := range s.nodes {
 		s.diagonal[s.n+k] = -1 / max(s.stiffness[row], 1/rigid)
-		s.rhs[s.n+k] = s.diagonal[s.n+k] - dualShift*s.reach[row]/natural
+		s.rhs[s.n+k] = s.diagonal[s.n+k] - shift*s.reach[row]/natural
 	}
 	s.Steps++
 	return s.yield() && s.assemble(s.stiffness, s.rhs, s.yield) && s.factor.Factorise(s.yield)

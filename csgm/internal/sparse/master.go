@@ -78,6 +78,21 @@ func (m *master) load(x []float64, elastic bool) {
 	m.slope, m.outside = m.solver.Load(&m.problem)
 }
 
+// againIfThin makes an attempt and, if that fails only just outside the rows, a second one
+// for a thin feasible set. It reports whether either succeeded.
+func (m *master) againIfThin(attempt func() bool) bool {
+	if attempt() {
+		return true
+	}
+	s := m.solver
+	if !(0 < s.Broken && s.Broken < mendable*max(s.Length, m.problem.Size)) {
+		return false
+	}
+	s.Thin = true
+	defer func() { s.Thin = false }()
+	return attempt()
+}
+
 func (m *master) readMultipliers() { m.constraints.read(&m.problem, m.solver, m.firstRow) }
 
 // point sets y = x + d within the box, and returns by what share y breaks a row at worst.

@@ -49,7 +49,7 @@ func (p *projector) Approach(y, from []float64, _, _ float64) bool {
 		switch {
 		case !p.fits():
 			return false
-		case p.nearest(y, from):
+		case p.againIfThin(func() bool { return p.nearest(y, from) }):
 		case len(c.margins) > 0: // They may have left no room.
 			withMargins = false
 			clear(c.margins)

@@ -88,7 +88,10 @@ func (s *solution) toTheEnd(t, most float64) outcome {
 	}
 	end := jammed
 	for try := 0; end == jammed; try, t = try+1, t*wideGap {
-		end = s.fade(t*slope*slope+outside*outside/t, t, slope, most, try < maxWidenings)
+		s.master.againIfThin(func() bool {
+			end = s.fade(t*slope*slope+outside*outside/t, t, slope, most, try < maxWidenings)
+			return end != unfinished || s.promise > 0
+		})
 	}
 	return end
 }
