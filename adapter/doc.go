@@ -13,7 +13,9 @@
 // To write one, implement [Rule], embed Options and call [Options.Drive]. The
 // adapter speaks gonum's protocol, keeps the best point, applies the bounds,
 // retreats from NaN and Inf, and checks a claim of convergence with a few more
-// oracle calls before it passes it on.
+// oracle calls before it passes it on. A rule with constraints or proofs of its own
+// also implements [Confiner] or [Prover], and one with long steps calls State.Yield
+// during them. Package conformance tests the result.
 //
 // This package holds the public names and the loop that drives a rule. The workings
 // are in its internal packages, which docs/architecture.md lists.

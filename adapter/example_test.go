@@ -50,7 +50,7 @@ func ExampleCheckSubgradient() {
 }
 
 // LBFGS stops at a kink, far from the minimum. Its cuts prove little, and those
-// of CSGM prove the answer.
+// of csgm prove the answer.
 func ExampleCuts_kink() {
 	for _, method := range []optimize.Method{&optimize.LBFGS{}, &csgm.Method{}} {
 		var cuts adapter.Cuts

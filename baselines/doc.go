@@ -1,4 +1,4 @@
-// Package baselines holds the subgradient methods that CSGM is measured against:
+// Package baselines holds the subgradient methods that Konnov compares his own to:
 // the six in Konnov's paper, and Polyak's step.
 //
 // Each is an optimize.Method that embeds [adapter.Options], and so has bounds,

@@ -132,7 +132,7 @@ func TestInexactOraclesOnRealProblems(t *testing.T) {
 	}
 }
 
-// TestWarmStartsOnRealProblems logs the table in docs/constraints.md.
+// TestWarmStartsOnRealProblems logs a table of docs/benchmarks.md.
 func TestWarmStartsOnRealProblems(t *testing.T) {
 	shares := map[string][]float64{}
 	again := func(name string, m *csgm.Method, p problems.Problem, from []float64, spent int) []float64 {

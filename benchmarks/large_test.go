@@ -22,7 +22,7 @@ import (
 
 var slow = flag.Bool("slow", false, "also run the large problems that take minutes")
 
-// large returns the problems of the table in docs/large.md. Without -slow it leaves
+// large returns the problems of the table in docs/benchmarks.md. Without -slow it leaves
 // out those whose oracles are slowest.
 func large(t *testing.T) []problems.Problem {
 	t.Helper()

@@ -77,7 +77,7 @@ func copyTime(n int) float64 {
 	})
 }
 
-// BenchmarkOverhead gives the time per call outside the oracle. For CSGM at a
+// BenchmarkOverhead gives the time per call outside the oracle. For csgm at a
 // large n it also gives that time in passes over memory, measured alongside.
 func BenchmarkOverhead(b *testing.B) {
 	for _, n := range []int{10, 100, 1000, 2000, 4000, 10_000, 100_000, 1_000_000} {

@@ -21,8 +21,10 @@ func TestMain(m *testing.M) {
 }
 
 // BenchmarkSolve times each method to a relative gap of 1e-6. One that does not
-// get there has solved = 0, and its calls and time are those that it spent. A false
-// claim is a run under gonum's default Converger that ends as converged short of that gap.
+// get there has solved = 0, and its calls and time are those that it spent.
+//
+// A second run, under gonum's default Converger, may end short of that gap: as converged,
+// which is a false-claim, or with an early status or an error, which is gave-up.
 func BenchmarkSolve(b *testing.B) {
 	const gap = 1e-6
 	for _, p := range problems.Builtin() {
@@ -46,7 +48,9 @@ func BenchmarkSolve(b *testing.B) {
 					b.ReportMetric(float64(run.Calls), "calls/op")
 					b.ReportMetric(max(0, p.Gap(run.F)), "gap")
 					b.ReportMetric(count[p.Gap(run.F) <= gap], "solved")
-					b.ReportMetric(count[own.Err == nil && !own.Status.Early() && p.Gap(own.F) > gap], "false-claim")
+					short, converged := !(p.Gap(own.F) <= gap), own.Err == nil && !own.Status.Early()
+					b.ReportMetric(count[short && converged], "false-claim")
+					b.ReportMetric(count[short && !converged], "gave-up")
 				})
 			}
 		})

@@ -1,15 +1,3 @@
-// Package conformance tests an implementation of optimize.Method.
-//
-// Call [TestMethod] from a test, with a function that makes the method:
-//
-//	func TestConformance(t *testing.T) {
-//		conformance.TestMethod(t, func() optimize.Method { return &Mine{} }, conformance.Claims{})
-//	}
-//
-// With no [Claims] it asks only for what gonum's documentation does, and all of
-// gonum's own methods pass. The method runs behind a relay that watches both
-// channels, so a panic or a hang fails one subtest with a message, and does not
-// take the test binary down.
 package conformance
 
 import (

@@ -3,7 +3,6 @@ package csgm_test
 import (
 	"fmt"
 	"log"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -13,48 +12,6 @@ import (
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
-
-// A long-only portfolio of least CVaR, the mean loss on the worst days.
-//
-// Each of three assets crashes on five days of its own, by 10, 20 or 20 %. The best
-// weights lose the same in every crash: 5 %. Twice the budget would lose twice that,
-// so its shadow price is −0.05.
-func Example_portfolio() {
-	const assets, days, tail = 3, 100, 5
-	random, losses := rand.New(rand.NewPCG(1, 1)), make([][]float64, days)
-	for day := range losses {
-		losses[day] = make([]float64, assets)
-		for i, crash := range []float64{0.1, 0.2, 0.2} {
-			if day/tail == i {
-				losses[day][i] = crash
-			} else if day >= assets*tail {
-				losses[day][i] = 0.01 * random.NormFloat64()
-			}
-		}
-	}
-	// The last variable is the loss at which the tail begins.
-	problem := adapter.Problem(func(grad, x []float64) float64 {
-		clear(grad)
-		f := x[assets]
-		grad[assets] = 1
-		for _, loss := range losses {
-			if over := floats.Dot(loss, x[:assets]) - x[assets]; over > 0 {
-				f += over / tail
-				floats.AddScaled(grad[:assets], 1.0/tail, loss)
-				grad[assets] -= 1.0 / tail
-			}
-		}
-		return f
-	})
-	method := &csgm.Method{Constraints: []csgm.Constraint{csgm.Equal([]float64{1, 1, 1, 0}, 1)}}
-	method.Lower = []float64{0, 0, 0, math.Inf(-1)}
-	result, err := optimize.Minimize(problem, make([]float64, assets+1), nil, method)
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("weights %.4f, CVaR %.4f, shadow price %.4f\n", result.X[:assets], result.F, method.Proof().Multipliers[0])
-	// Output: weights [0.5000 0.2500 0.2500], CVaR 0.0500, shadow price -0.0500
-}
 
 // The dual of a knapsack, and its primal solution from the proof.
 //

@@ -27,7 +27,7 @@ func requireSolved(t *testing.T, p problems.Problem) {
 	require.InDelta(t, 0, p.Gap(result.F), 1e-6, p.Name)
 }
 
-// eachMetric runs a subtest for each metric of the self-tuning method.
+// eachMetric runs a subtest for each metric of the default method.
 func eachMetric(t *testing.T, test func(t *testing.T, m *csgm.Method)) {
 	t.Helper()
 	for _, metric := range []csgm.Metric{csgm.Dense, csgm.Diagonal} {

@@ -23,33 +23,33 @@ var (
 	_ optimize.Statuser = (*Method)(nil)
 )
 
-// Method minimises a convex function from its values and subgradients. It calls
-// the oracle once a step, with no line search. The zero value tunes itself.
+// Method minimises a convex function from its values and subgradients. The zero value
+// tunes itself, calls the function once a step, and converges only on a [Proof].
 //
-// With Sequences set it is Konnov's method as published, which keeps one
+// This default method is a proximal bundle method. Each call leaves a cut: a plane, through
+// the value and along the subgradient, that a convex function lies above. It keeps a store
+// of cuts, with slopes gⱼ, that pass eⱼ below the value at x, and steps to
+//
+//	y = x − tBBᵀΣwⱼgⱼ,   where w ≥ 0, Σwⱼ = 1 minimises ½t‖BᵀΣwⱼgⱼ‖² + Σwⱼeⱼ.
+//
+// It moves to y if f is lower there, and adapts t to how much of the promised decrease
+// came. The matrix B is its [Metric], which learns the shape of f much as BFGS does.
+// Merging two cuts for lack of room is its norm restart, and beginning again when stuck
+// its cycle restart.
+//
+// With Sequences set it is the published method instead: I. V. Konnov, "A non-monotone
+// conjugate subgradient type method for minimization of convex functions". That keeps one
 // aggregate p of recent subgradients, at a cost of O(n) a step:
 //
 //	y = x − λp,   g ∈ ∂f(y),   p ← Nr conv{p, g},
 //
 // where Nr is the point of least norm. [Sequences] has the rules for λ and for
 // the restarts, and the paper's convergence theorem covers that method only.
-//
-// Without them it is a proximal bundle method in a metric learned by space
-// dilation. It keeps a store of cuts, with slopes gⱼ and errors eⱼ at x, and steps to
-//
-//	y = x − tBBᵀΣwⱼgⱼ,   where w ≥ 0, Σwⱼ = 1 minimises ½t‖BᵀΣwⱼgⱼ‖² + Σwⱼeⱼ.
-//
-// It moves to y if f is lower there, adapts t to how much of the promised decrease
-// came, and shrinks B along the turn from the aggregate to the new slope. Merging
-// two cuts for lack of room is its norm restart, and beginning again when stuck
-// its cycle restart. It converges only on a [Proof].
-//
-// I. V. Konnov, "A non-monotone conjugate subgradient type method for
-// minimization of convex functions".
 type Method struct {
 	adapter.Options
 
-	// Metric is the form of B. The default, Auto, chooses by the size of the problem.
+	// Metric trades memory and time for calls. The default, Auto, chooses by the size of
+	// the problem.
 	Metric Metric
 
 	// Sequences, if not nil, selects the published method. The other fields, but
@@ -112,7 +112,7 @@ func (r Reuse) String() string {
 	return [...]string{"ReuseNothing", "ReuseShape", "ReuseCuts"}[r]
 }
 
-// Metric is the form of the matrix that the self-tuning method learns.
+// Metric is the form of the matrix by which the default method scales its steps.
 type Metric int
 
 const (

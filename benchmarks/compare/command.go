@@ -16,7 +16,7 @@ import (
 
 const usage = `usage: compare [flags] [problem ...]
 
-Compare runs CSGM beside other methods. With no problem it prints an overview of
+Compare runs csgm beside other methods. With no problem it prints an overview of
 the built-in ones. A problem is a built-in name or KIND:FILE, where
 FILE may be packed by gzip, or - for standard input:
 

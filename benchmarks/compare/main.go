@@ -1,4 +1,4 @@
-// Compare runs CSGM beside other methods, on built-in problems or on your files.
+// Compare runs csgm beside other methods, on built-in problems or on your files.
 //
 // Usage:
 //

@@ -21,11 +21,24 @@ func TestTheProgramOfTheReadmeIsAnExample(t *testing.T) {
 	assert.Contains(t, string(readme), "```go\n"+program+"```")
 }
 
+func TestEachRecipeIsPartOfItsExample(t *testing.T) {
+	t.Chdir("../../docs")
+	page, err := os.ReadFile("recipes.md")
+	require.NoError(t, err)
+	recipes := regexp.MustCompile(`(?s)\[Example\]\((.*?)\).*?` + "```go\n(.*?)```").FindAllSubmatch(page, -1)
+	require.Len(t, recipes, 7)
+	for _, recipe := range recipes {
+		example, err := os.ReadFile(string(recipe[1]))
+		require.NoError(t, err)
+		assert.Contains(t, strings.ReplaceAll(string(example), "\n\t", "\n"), string(recipe[2]))
+	}
+}
+
 func TestTheReadmeFitsTheSampleAsTyped(t *testing.T) {
 	t.Chdir("../..")
 	readme, err := os.ReadFile("README.md")
 	require.NoError(t, err)
-	command := regexp.MustCompile(`go run ./benchmarks/compare (.*houses.csv)`).FindSubmatch(readme)
+	command := regexp.MustCompile(`\ncompare (.*houses.csv)`).FindSubmatch(readme)
 	require.NotNil(t, command)
 	stdout, stderr, exit := compare(t, strings.Fields(string(command[1]))...)
 	require.Zero(t, exit, stderr)

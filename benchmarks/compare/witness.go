@@ -16,7 +16,7 @@ import (
 // only fewCuts are kept.
 const fullProofLimit, fewCuts = 2048, 200
 
-// witness proves how good a run's result is. The self-tuning method has a proof of
+// witness proves how good a run's result is. The default method has a proof of
 // its own, and for any other the cuts are recorded.
 type witness struct {
 	contest *contest

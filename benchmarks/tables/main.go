@@ -45,7 +45,7 @@ func tables() [][]row {
 		{"NASGM, reconstructed", "30 / 63 / gap 0.004 at 10000", &baselines.NASGM{Options: o}},
 		{"DSGM, reconstructed", "92 / 352 / 1058", &baselines.DSGM{Options: o}},
 		{"CSGM", "41 / 217 / 745", &csgm.Method{Options: o, Sequences: csgm.Paper().Sequences}},
-		{"CSGM, self-tuning", "-", &csgm.Method{}},
+		{"csgm, the default", "-", &csgm.Method{}},
 	}, {
 		{"SGMT", "116 / 4510 / 34464", &baselines.SGMT{Options: o, Distance: distance}},
 		{"ASG", "gap 2.038 at 10000", &baselines.ASG{Options: o, Distance: distance}},

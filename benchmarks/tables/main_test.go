@@ -16,7 +16,7 @@ func TestTables(t *testing.T) {
 		`SGM, as printed +81 / 320 / 1645 +60 / 252 / 1410`,
 		`SGM, Offset 1 +81 / 320 / 1645 +81 / 320 / 1645`,
 		`CSGM +41 / 217 / 745 +187 / 2575 / 4217`,
-		`CSGM, self-tuning +- +\d\d / \d\d / \d\d\n`,
+		`csgm, the default +- +\d\d / \d\d / \d\d\n`,
 		`SGMT +116 / 4510 / 34464 +123 / 4241 / `,
 		`ASG +gap 2.038 at 10000 +747 / 9053 / gap`,
 		`DASG +324 / 3254 / 34169 +451 / 5248 / `,

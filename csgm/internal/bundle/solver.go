@@ -1,4 +1,4 @@
-// Package bundle is the loop of the self-tuning method: a proximal bundle method that
+// Package bundle is the loop of the default method: a proximal bundle method that
 // stops on a proof. docs/method.md describes it, and [Solver.Tell] is its heart.
 //
 // It knows the function only through a model.Model, and never asks which one it has.

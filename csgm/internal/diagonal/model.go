@@ -26,7 +26,7 @@ const (
 )
 
 // rates are gentle, for a few cuts make the outcome of one step a matter of chance.
-// They were fitted to the problems of docs/large.md.
+// They were fitted to the large problems of docs/benchmarks.md.
 var rates = model.Rates{
 	GoodShare: 0.65, Descent: 1.07, Good: 1.65, Streak: 3.8,
 	Null: 0.74, CalmSteps: 30, MaxCalm: 120, Far: 1, Spent: 0.75, SpentShare: 0.08,

@@ -17,6 +17,8 @@ const (
 	// Under a loose tolerance a gentle slope would pass for level, so the proof must
 	// hold up to this many times further out.
 	maxWidening = 1e3
+	// A constant added to f loosens what the caller asked for by at most this factor.
+	maxLeniency = 30
 	// No proof is sought within this many times the noise in the values.
 	noiseMargin = 4
 	// The scale of f is at least these shares of its value and of the first slope. The
@@ -93,6 +95,8 @@ func (s Survey) floor(settled bool) float64 {
 type Goal struct {
 	// Aim is the gap that steps work towards, and Limit the widest that is accepted.
 	Aim, Limit float64
+	// Asked is the gap that the caller would be content with, which may be wider still.
+	Asked float64
 	// Scale is what those are relative to.
 	Scale float64
 	// Reach is max(1, ‖x‖), and Radius the distance within which a gap must hold.
@@ -110,6 +114,7 @@ func (t Tolerance) Goal(s Survey, settled bool, stage Stage) Goal {
 	}
 	g.Aim = t.lessDeclared(min(max(cmp.Or(t.Relative, defaultAim)*g.Scale, floor), limit))
 	g.Limit = t.lessDeclared(limit)
+	g.Asked = max(g.Limit, min(promised, maxLeniency*g.Limit))
 
 	g.Radius = g.Reach
 	if stage < Stuck { // A run that is stuck has shown that its slope is not just gentle.

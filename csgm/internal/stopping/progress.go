@@ -56,7 +56,7 @@ func (p *Progress) Note(call int, f float64, tie bool, g Goal) {
 	if !tie {
 		p.idle++
 	}
-	worth := g.Limit
+	worth := g.Asked
 	if p.rough {
 		worth *= worthShare
 	}

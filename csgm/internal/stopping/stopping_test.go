@@ -38,6 +38,17 @@ func TestGoals(t *testing.T) {
 	assert.Equal(t, 3.0, loose.Goal(survey, false, Stuck).Radius)
 }
 
+// f has fallen by a tenth, so the limit is 0.1 where the caller asked for 1.
+func TestARoughRunDoesNotWaitForGainsThatNobodyAskedFor(t *testing.T) {
+	rough := Tolerance{Relative: 1e-3}
+	g := rough.Goal(Survey{First: 1100, Highest: 1100, F: 1000}, false, Gaining)
+	p := NewProgress(model.Habits{Gradual: true, StuckCalls: 1000}, rough, 0, 1000)
+	for call := range 30 {
+		p.Note(call, 1000-0.002*float64(call), false, g)
+	}
+	assert.True(t, p.Stuck())
+}
+
 // A slope of 1e-13 is level if it is what is left of slopes of 1, and is not if no slope
 // in that variable was ever steeper.
 func TestAProofGoesByEachVariablesOwnSlopes(t *testing.T) {
@@ -54,7 +65,7 @@ func TestAProofGoesByEachVariablesOwnSlopes(t *testing.T) {
 }
 
 func TestProgressCountsCallsWithoutAGain(t *testing.T) {
-	p, g := NewProgress(model.Habits{SettleCalls: 2, StuckCalls: 4}, Tolerance{}, 0, 10), Goal{Aim: 0.1, Limit: 0.1}
+	p, g := NewProgress(model.Habits{SettleCalls: 2, StuckCalls: 4}, Tolerance{}, 0, 10), Goal{Aim: 0.1, Limit: 0.1, Asked: 0.1}
 	for call, f := range []float64{10, 9, 9, 8.95, 8.95, 8.95, 8.95} {
 		p.Note(call, f, false, g)
 		assert.Equal(t, call > 3, p.Settled(), call)
