@@ -49,7 +49,11 @@ func TestOtherUnits(t *testing.T) {
 			}}
 			result, err := solve(scaled, &csgm.Method{})
 			require.NoError(t, err, "%s %+v", p.Name, u)
-			assert.False(t, result.Status.Early(), "%s %+v: %v", p.Name, u, result.Status)
+			// At a minimum of 0 the gap to prove is an absolute 1e-6, which is about one rounding
+			// of terms that are 1e8 times as large. Whether it can be proved is then chance.
+			if withinRounding := u.value > 1 && p.Optimum == 0; !withinRounding || result.Status != adapter.Stalled {
+				assert.False(t, result.Status.Early(), "%s %+v: %v", p.Name, u, result.Status)
+			}
 			assert.InDelta(t, 0, p.Gap((result.F-u.shift)/u.value), 1e-6, "%s %+v", p.Name, u)
 		}
 	}

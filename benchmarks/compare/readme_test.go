@@ -25,7 +25,7 @@ func TestEachRecipeIsPartOfItsExample(t *testing.T) {
 	t.Chdir("../../docs")
 	page, err := os.ReadFile("recipes.md")
 	require.NoError(t, err)
-	recipes := regexp.MustCompile(`(?s)\[Example\]\((.*?)\).*?` + "```go\n(.*?)```").FindAllSubmatch(page, -1)
+	recipes := regexp.MustCompile(`(?s)\[Example\]\((.*?)\).*?`+"```go\n(.*?)```").FindAllSubmatch(page, -1)
 	require.Len(t, recipes, 7)
 	for _, recipe := range recipes {
 		example, err := os.ReadFile(string(recipe[1]))
