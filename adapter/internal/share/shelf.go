@@ -36,7 +36,10 @@ type Shelf struct {
 func (s *Shelf) Func(x []float64) float64 {
 	a := s.remove(func(*answer) bool { return false }, first(x))
 	defer s.put(a)
-	a.x, a.grad = append(a.x[:0], x...), slices.Grow(a.grad[:0], len(x))[:len(x)]
+	a.x = append(a.x[:0], x...)
+	if len(a.grad) != len(x) {
+		a.grad = make([]float64, len(x))
+	}
 	f := s.Oracle(a.grad, x)
 	a.waiting, a.asker, a.caller = true, first(x), protocol.Here()
 	return f
