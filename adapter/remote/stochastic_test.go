@@ -122,7 +122,7 @@ func (p *twoStage) recourse(_ context.Context, k int, grad, x []float64) (float6
 }
 
 func TestTwoStagePrograms(t *testing.T) {
-	for _, name := range []string{"lands", "pgp2", "baa99", "storm-27"} {
+	for name, mostCalls := range map[string]int{"lands": 60, "pgp2": 60, "baa99": 60, "storm-27": 100} {
 		t.Run(name, func(t *testing.T) {
 			if name == "storm-27" && !*slow {
 				t.Skip("it needs -slow")
@@ -133,7 +133,7 @@ func TestTwoStagePrograms(t *testing.T) {
 			require.NoError(t, err)
 			t.Logf("%d calls in %v", home.FuncEvaluations, home.Runtime)
 			assert.InEpsilon(t, p.Optimum, home.F, 1e-6)
-			assert.Less(t, home.FuncEvaluations, 100)
+			assert.Less(t, home.FuncEvaluations, mostCalls)
 
 			for range 3 {
 				serve(t, s, p.recourse)

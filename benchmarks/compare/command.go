@@ -34,6 +34,10 @@ const (
 	sumMethods = "terms,csgm"
 )
 
+// tunedMethods are the default method of package csgm under its several names. They heed
+// -tolerance and -store, and have proofs of their own.
+var tunedMethods = []string{"csgm", "terms", "dense", "diagonal"}
+
 // command is a command line that has been checked.
 type command struct {
 	problems  []string

@@ -82,9 +82,7 @@ func (c *command) enter(ctx context.Context, t *contest, m benchmarks.Method, ba
 	if e.Run = benchmarks.Solve(ctx, t.Problem, m, settings); t.isFile && e.X != nil {
 		bar.show("proving")
 		if w.tuned != nil {
-			w.again = func(ctx context.Context, watch func(adapter.Point)) {
-				benchmarks.Solve(ctx, t.Problem, m, benchmarks.Settings{Calls: e.Calls, Watch: watch})
-			}
+			w.again = func(ctx context.Context, s benchmarks.Settings) { benchmarks.Solve(ctx, t.Problem, m, s) }
 		}
 		if proof, err := interruptibly(ctx, func() (*proof, error) { return w.prove(e.X) }); ctx.Err() == nil {
 			e.proof, e.proofErr = proof, err

@@ -11,9 +11,8 @@ import (
 )
 
 var (
-	tunedMethods = []string{"csgm", "terms", "dense", "diagonal"}
-	fitKinds     = []string{"lad", "quantile", "minimax", "hinge"}
-	tableKinds   = append([]string{"cvar"}, fitKinds...)
+	fitKinds   = []string{"lad", "quantile", "minimax", "hinge"}
+	tableKinds = append([]string{"cvar"}, fitKinds...)
 	// flagKinds has the flags that only some kinds of file heed.
 	flagKinds = map[string][]string{
 		"response": fitKinds, "columns": tableKinds, "drop-missing": tableKinds, "header": tableKinds, "decimal": tableKinds,

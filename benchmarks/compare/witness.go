@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/benchmarks"
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
 
@@ -21,7 +22,7 @@ const fullProofLimit, fewCuts = 2048, 200
 type witness struct {
 	contest *contest
 	tuned   *csgm.Method
-	again   func(ctx context.Context, watch func(adapter.Point)) // Repeats the run of tuned.
+	again   func(context.Context, benchmarks.Settings) // Repeats the run of tuned.
 	cuts    adapter.Cuts
 	err     error
 }
@@ -47,7 +48,7 @@ type proof struct {
 	csgm.Proof
 	// each visits the points that it rests on, with their weights.
 	each func(ctx context.Context, visit func(x []float64, weight float64))
-	// replay visits every point of the run, if the proof is the method's own.
+	// replay visits the points of the run up to the last of those, if the proof is the method's own.
 	replay func(ctx context.Context, visit func(call int, x []float64))
 }
 
@@ -72,10 +73,10 @@ func (w *witness) own() *proof {
 	p := &proof{Proof: w.tuned.Proof()}
 	p.replay = func(ctx context.Context, visit func(int, []float64)) {
 		call := 0
-		w.again(ctx, func(at adapter.Point) {
+		w.again(ctx, benchmarks.Settings{Calls: lastCall(p.Proof), Watch: func(at adapter.Point) {
 			call++
 			visit(call, at.X)
-		})
+		}})
 	}
 	p.each = func(ctx context.Context, visit func([]float64, float64)) {
 		p.replay(ctx, func(call int, x []float64) {
@@ -85,6 +86,15 @@ func (w *witness) own() *proof {
 		})
 	}
 	return p
+}
+
+// lastCall returns the last call that has weight in a proof. There must be one.
+func lastCall(p csgm.Proof) int {
+	calls := slices.Clone(p.Calls)
+	for _, term := range p.Terms {
+		calls = append(calls, slices.Concat(term.Calls...)...)
+	}
+	return slices.Max(calls)
 }
 
 func (w *witness) certify(radius float64) (*proof, error) {

@@ -78,6 +78,12 @@ func (m *master) load(x []float64, elastic bool) {
 	m.slope, m.outside = m.solver.Load(&m.problem)
 }
 
+// size is that of the solver's step or, if that is larger, of the point that it starts from.
+func (m *master) size() float64 { return max(m.solver.Length, m.problem.Size) }
+
+// nearlyFeasible reports whether the step breaks the rows by so little that it can be mended.
+func (m *master) nearlyFeasible() bool { return m.solver.Broken < mendable*m.size() }
+
 // againIfThin makes an attempt and, if that fails only just outside the rows, a second one
 // for a thin feasible set. It reports whether either succeeded.
 func (m *master) againIfThin(attempt func() bool) bool {
@@ -85,7 +91,7 @@ func (m *master) againIfThin(attempt func() bool) bool {
 		return true
 	}
 	s := m.solver
-	if !(0 < s.Broken && s.Broken < mendable*max(s.Length, m.problem.Size)) {
+	if s.Broken == 0 || !m.nearlyFeasible() {
 		return false
 	}
 	s.Thin = true

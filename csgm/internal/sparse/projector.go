@@ -115,7 +115,7 @@ func (p *projector) settle(y, from []float64, excess float64) bool {
 	if excess <= feasible.Tolerance {
 		return true
 	}
-	if !(p.solver.Broken < mendable*max(p.solver.Length, p.problem.Size)) {
+	if !p.nearlyFeasible() {
 		return false
 	}
 	_, ok := p.snap(y, from)

@@ -159,7 +159,7 @@ func (s *solution) consider() (excess float64) {
 // is so much that its Value says nothing about the point within the bounds. Otherwise it is 0.
 func (s *solution) clipped() float64 {
 	solver := s.master.solver
-	if size := max(solver.Length, s.master.problem.Size); solver.Broken > mendable*size {
+	if size := s.master.size(); solver.Broken > mendable*size {
 		return solver.Broken / size
 	}
 	return 0
