@@ -2,6 +2,7 @@ package adapter
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 
 	"gonum.org/v1/gonum/optimize"
@@ -33,13 +34,15 @@ type Options struct {
 	// default is 100000 + 20n.
 	MaxCalls int
 
+	contexts []context.Context // Of the Problem.
+
 	status optimize.Status
 	err    error
 }
 
 // Init implements optimize.Method. A rule is sequential, so it takes one task.
 func (o *Options) Init(_, _ int) int {
-	o.status, o.err = optimize.NotTerminated, nil
+	o.status, o.err, o.contexts = optimize.NotTerminated, nil, protocol.TakeContexts()
 	return 1
 }
 

@@ -1,6 +1,7 @@
 package adapter
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"time"
@@ -39,6 +40,8 @@ type run struct {
 	// x/‖x‖ is at the minimum of ‖x‖, or none.
 	best cut.Point
 	news bool // Minimize has not seen best.
+
+	cancelled error // Of a context that was done in the midst of the rule's work.
 }
 
 func newRun(o *Options, rule Rule, l *protocol.Link, x0 []float64) *run {
@@ -52,8 +55,11 @@ func (r *run) solve(initial optimize.Task) (optimize.Status, error) {
 		return r.conclude(optimize.Failure), err
 	}
 	status, err := r.start(initial)
-	for status == optimize.NotTerminated && !r.link.Closed {
+	for status == optimize.NotTerminated && !r.over() {
 		status, err = r.step()
+	}
+	if r.cancelled != nil {
+		status, err = optimize.Failure, r.cancelled
 	}
 	if err == nil {
 		status, err = r.review(status)
@@ -90,7 +96,7 @@ func (r *run) start(initial optimize.Task) (optimize.Status, error) {
 	p := r.spare()
 	for excluded := true; excluded; {
 		moved, err := r.confine(r.origin.X)
-		if err != nil {
+		if err != nil || r.cancelled != nil {
 			return optimize.Failure, err
 		}
 		if clipped || moved {
@@ -138,7 +144,7 @@ func (r *run) callStart(p *cut.Point, initial optimize.Task) bool {
 func (r *run) step() (optimize.Status, error) {
 	y := r.spare()
 	r.rule.Propose(y.X)
-	if r.link.Closed {
+	if r.over() {
 		return optimize.NotTerminated, nil
 	}
 	if _, feasible := r.rule.(Confiner); !feasible {
@@ -283,8 +289,11 @@ func (r *run) keepPace() optimize.Status {
 
 // yield is State.Yield.
 func (r *run) yield() bool {
+	for _, ctx := range r.options.contexts {
+		r.cancelled = cmp.Or(r.cancelled, ctx.Err())
+	}
 	switch age := time.Since(r.began); {
-	case r.link.Closed:
+	case r.over():
 	case !vec.Finite(r.best.F):
 		if standIn, due := r.pace.DueBeforeStart(age); due {
 			r.link.Report(&cut.Point{X: r.origin.X, F: standIn})
@@ -292,8 +301,11 @@ func (r *run) yield() bool {
 	case r.pace.Filler(age):
 		r.report()
 	}
-	return !r.link.Closed
+	return !r.over()
 }
+
+// over reports whether Minimize or a context has ended the run.
+func (r *run) over() bool { return r.link.Closed || r.cancelled != nil }
 
 func (r *run) report() {
 	if r.link.Report(&r.best) {

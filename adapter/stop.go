@@ -4,16 +4,19 @@ import (
 	"context"
 
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/nonsmooth/nonsmooth/adapter/internal/protocol"
 )
 
-// WithContext returns p with a Status that ends the run, after the oracle call
-// in progress, once ctx is done. Minimize then returns the best point so far
-// with optimize.Failure and ctx.Err(). Any Status that p has still applies.
+// WithContext returns p with a Status that ends the run once ctx is done: after the
+// oracle call in progress, or in the midst of a long step of csgm. Minimize then returns
+// the best point so far with optimize.Failure and ctx.Err(). Any Status that p has still applies.
 //
 // If ctx is done before the run begins, Minimize returns a nil Result.
 func WithContext(ctx context.Context, p optimize.Problem) optimize.Problem {
-	inner := p.Status
+	inner, offer := p.Status, &protocol.Offer{Context: ctx}
 	p.Status = func() (optimize.Status, error) {
+		offer.Renew()
 		if err := ctx.Err(); err != nil {
 			return optimize.Failure, err
 		}

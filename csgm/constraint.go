@@ -55,9 +55,6 @@ func row(a []float64, lower, upper float64) Constraint {
 // no limit. A matrix that is a mat.NonZeroDoer, or the transpose of one, stays sparse.
 func Linear(a mat.Matrix, lower, upper []float64) Constraint {
 	return Constraint{func(n int) ([]feasible.Item, error) {
-		if a == nil {
-			return nil, fmt.Errorf("has a nil matrix, must have one with %d columns", n)
-		}
 		if err := matrix.Mistake(a); err != nil {
 			return nil, err
 		}

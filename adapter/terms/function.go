@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/nonsmooth/nonsmooth/adapter/internal/protocol"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
@@ -33,6 +34,7 @@ func (f *Function) Problem() optimize.Problem { return f.ProblemContext(context.
 // best point so far.
 func (f *Function) ProblemContext(ctx context.Context) optimize.Problem {
 	inner := (*sum.Function)(f)
+	offer := &protocol.Offer{Context: ctx}
 	var failure atomic.Pointer[error] // The first since Status was last asked.
 	note := func(err error) {
 		if err != nil {
@@ -48,7 +50,8 @@ func (f *Function) ProblemContext(ctx context.Context) optimize.Problem {
 		},
 		Grad: func(grad, x []float64) { note(inner.Grad(ctx, grad, x)) },
 		Status: func() (optimize.Status, error) {
-			if err := failure.Swap(nil); err != nil {
+			offer.Renew()
+			if err := failure.Swap(nil); err != nil && !protocol.BeforeRun() { // A call outside the run is not its fault.
 				return optimize.Failure, *err
 			}
 			return optimize.NotTerminated, nil

@@ -94,10 +94,12 @@ type Outside struct { //nolint:errname // It reads as what a block answers, and 
 
 func (*Outside) Error() string { return "nonsmooth: the point is outside the domain of a block" }
 
-// Times returns the term multiplied by a weight, which must not be negative.
+// Times returns the term multiplied by a weight. That must not be negative, unless the
+// term is Linear or Constant.
 func (t Term) Times(weight float64) Term {
 	t.term.Weight *= weight
-	if !(weight >= 0 && vec.Finite(t.term.Weight)) {
+	affine := t.term.Kind == sum.Linear || t.term.Kind == sum.Constant
+	if !vec.Finite(t.term.Weight) || weight < 0 && !affine {
 		t.term.Err = cmp.Or(t.term.Err, fmt.Errorf("has the weight %v, must have a finite one that is not negative", weight))
 	}
 	return t

@@ -58,6 +58,8 @@ func TestTermsAgainstArithmeticOnPaper(t *testing.T) {
 		"quadratic":   {terms.Quadratic(mat.NewSymDense(2, []float64{2, 1, 1, 2})), 3, []float64{3, 0}},
 		"l1":          {terms.L1([]float64{3, 0}).Times(2), 12, []float64{6, 0}},
 		"linear":      {terms.Linear([]float64{1, 5}), -3, []float64{1, 5}},
+		"negated":     {terms.Linear([]float64{1, 5}).Times(-1), 3, []float64{-1, -5}},
+		"lopsided":    {terms.Quadratic(mat.NewDense(2, 2, []float64{2, 1 + 0x1p-23, 1 - 0x1p-23, 2})), 3, []float64{3, 0}},
 		"constant":    {terms.Constant(3).Times(2), 6, []float64{0, 0}},
 		"blocks":      {terms.Blocks([][]int{nil, {1}}, squares).Times(2), 7, []float64{4, -6}},
 	} {
@@ -73,6 +75,8 @@ func TestMistakesNameTheirTerm(t *testing.T) {
 	for want, term := range map[string]terms.Term{
 		"is the zero value":                       {},
 		"(Rows) has a nil matrix":                 terms.Rows((*mat.Dense)(nil), terms.Absolute(nil)),
+		"(Quadratic) has a nil matrix":            terms.Quadratic((*mat.Dense)(nil).T()),
+		"(Rows) has 0 columns":                    terms.Rows(&mat.TriDense{}, terms.Absolute(nil)),
 		"(Rows) has 3 columns":                    terms.Rows(mat.NewDense(1, 3, nil), terms.Absolute(nil)),
 		"(Rows) has the coefficient NaN in row 0": terms.Rows(mat.NewDense(1, 2, []float64{0, nan}), terms.Absolute(nil)),
 		"(Rows) has 1 values for 2 rows":          terms.Rows(a, terms.Squared([]float64{1})),
@@ -106,6 +110,15 @@ func TestMistakesNameTheirTerm(t *testing.T) {
 	}
 	_, err := optimize.Minimize(terms.Sum(2).Problem(), []float64{1}, nil, &csgm.Method{})
 	require.ErrorContains(t, err, "x has length 1")
+}
+
+func TestAFailedCallDoesNotFailTheNextRun(t *testing.T) {
+	f := terms.Sum(2, terms.L1(nil))
+	p := f.Problem()
+	assert.True(t, math.IsNaN(p.Func([]float64{1})))
+	result, err := optimize.Minimize(p, []float64{1, 1}, nil, &csgm.Method{Terms: f})
+	require.NoError(t, err)
+	assert.Zero(t, result.F)
 }
 
 func TestBlocksGiveTheSameBitsOnAnyNumberOfWorkers(t *testing.T) {

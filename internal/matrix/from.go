@@ -18,13 +18,17 @@ const maxSize = math.MaxInt32
 // Invalid returns an empty matrix that carries an error, for Mistake.
 func Invalid(err error) *Matrix { return &Matrix{Start: []int{0}, err: err} }
 
-// Mistake returns the error of a matrix that is Invalid, or is the transpose of one.
+// Mistake returns what is wrong with a matrix that is nil or Invalid, or is the
+// transpose of one. The error follows the name of the matrix's owner.
 func Mistake(a mat.Matrix) error {
-	if t, ok := a.(mat.Untransposer); ok {
-		a = t.Untranspose()
+	if v := reflect.ValueOf(a); a == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+		return errors.New("has a nil matrix, must have one")
 	}
-	if m, ok := a.(*Matrix); ok {
-		return m.err
+	switch a := a.(type) {
+	case *Matrix:
+		return a.err
+	case mat.Untransposer:
+		return Mistake(a.Untranspose())
 	}
 	return nil
 }
@@ -74,9 +78,6 @@ func FromEntries(rows, cols int, i, j []int, v []float64) *Matrix {
 // From returns any matrix as a Matrix, which may share its memory. One that can list its
 // entries, or is banded, stays sparse. The error follows the name of the matrix's owner.
 func From(a mat.Matrix) (*Matrix, error) {
-	if v := reflect.ValueOf(a); a == nil || v.Kind() == reflect.Pointer && v.IsNil() {
-		return nil, errors.New("has a nil matrix, must have one")
-	}
 	if err := Mistake(a); err != nil {
 		return nil, err
 	}
@@ -91,6 +92,9 @@ func From(a mat.Matrix) (*Matrix, error) {
 
 func convert(a mat.Matrix) *Matrix {
 	rows, cols := a.Dims()
+	if rows == 0 || cols == 0 { // Some of gonum's empty matrices panic when they are read.
+		return FromEntries(rows, cols, nil, nil, nil)
+	}
 	switch a := a.(type) {
 	case *Matrix:
 		return a
@@ -148,4 +152,22 @@ func Identity(n int) *Matrix {
 		m.EndRow()
 	}
 	return m
+}
+
+// SymmetricPart returns ½(M + Mᵀ), which is dense if M is.
+func (m *Matrix) SymmetricPart() *Matrix {
+	if m.Dense() {
+		s := NewDense(m.Rows, m.Cols, m.Cols, make([]float64, m.Rows*m.Cols))
+		m.DoNonZero(func(i, j int, v float64) {
+			s.views[i][j] += v / 2
+			s.views[j][i] += v / 2
+		})
+		return s
+	}
+	var rows, columns []int
+	var values []float64
+	m.DoNonZero(func(i, j int, v float64) {
+		rows, columns, values = append(rows, i, j), append(columns, j, i), append(values, v/2, v/2)
+	})
+	return FromEntries(m.Rows, m.Cols, rows, columns, values)
 }

@@ -39,9 +39,6 @@ type Answer struct {
 	// Outside has an entry for each block that is +Inf and has said why.
 	Outside []HalfSpace
 
-	// Err is that of the context in which it was made.
-	Err func() error
-
 	valid, fresh bool // It is complete, and its subgradient has not been handed out.
 	errs         []error
 	scratch      []float64 // For Qx, or for the subgradients of the parts of some rows.
@@ -171,7 +168,6 @@ func (f *Function) evaluate(ctx context.Context, x []float64) error {
 	}
 	a := f.last
 	a.F, a.valid, a.Outside = 0, false, a.Outside[:0]
-	a.Err = ctx.Err
 	copy(a.X, x)
 	clear(a.Grad)
 	for k := range f.terms {

@@ -16,9 +16,9 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// symmetryShare is by how much of its size Q may miss being symmetric, or convex in two
-// variables, through rounding.
-const symmetryShare = 1e-9
+// QuadraticShare is by how much of its size an entry of Q may miss being symmetric or
+// convex, as one does that was computed in single precision or read from text.
+const QuadraticShare = 1e-6
 
 // Kind says what a term is, by the name of its constructor.
 type Kind string
@@ -177,15 +177,21 @@ func (t *Term) checkQuadratic() (err error) {
 		}
 		roots[i] = math.Sqrt(q.At(i, i))
 	}
+	symmetric := true
 	q.DoNonZero(func(i, j int, v float64) {
+		mirrored := q.At(j, i)
+		symmetric = symmetric && v == mirrored
 		switch size := roots[i] * roots[j]; {
 		case err != nil:
-		case math.Abs(v-q.At(j, i)) > symmetryShare*size:
-			err = fmt.Errorf("has %v at (%d, %d) and %v at (%d, %d), must be symmetric", v, i, j, q.At(j, i), j, i)
-		case math.Abs(v) > (1+symmetryShare)*size:
+		case math.Abs(v-mirrored) > QuadraticShare*size:
+			err = fmt.Errorf("has %v at (%d, %d) and %v at (%d, %d), must be symmetric", v, i, j, mirrored, j, i)
+		case math.Abs(v) > (1+QuadraticShare)*size:
 			err = fmt.Errorf("has %v at (%d, %d) beside the diagonal entries %v and %v, must be convex", v, i, j, q.At(i, i), q.At(j, j))
 		}
 	})
+	if err == nil && !symmetric { // The value is the same, and only so is Qx its gradient.
+		t.A = q.SymmetricPart()
+	}
 	return err
 }
 

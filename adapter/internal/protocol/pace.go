@@ -18,9 +18,9 @@ const (
 
 	// gonumGain is the least gain that the default Converger counts.
 	gonumGain = 1e-10
-	// Of smaller gains, so many in a row are reported at once, and later ones ever
-	// more seldom. Those that are mere rounding are not.
-	promptGains, rounding = 15, 1e-13
+	// Smaller gains matter where the value is small too. So many of them in a row are
+	// reported at once, and later ones ever more seldom.
+	promptGains = 15
 	// maxIdle major iterations without a gain leave room for those that close a run.
 	maxIdle = 95
 )
@@ -42,7 +42,7 @@ type Pace struct {
 func (p *Pace) Due(call int, best float64, age time.Duration) bool {
 	took := age - p.lastAt
 	p.lastAt = age
-	gained := p.sent-best > rounding*math.Abs(best)
+	gained := p.sent-best > gonumGain*math.Abs(best)
 	switch {
 	case p.sentCall == 0 || p.mark-best > gonumGain:
 		p.mark, p.markedCall, p.idle, p.tiny = best, call, 0, 0

@@ -47,7 +47,7 @@ func TestTinyGainsNeverUseUpTheDefaultConverger(t *testing.T) {
 	ages := majors(1_000_000, time.Second, func(call int) float64 { return 1e-12 / float64(call) })
 	assert.Less(t, len(ages), 98)
 	assert.Greater(t, ages[len(ages)-1], 500_000*time.Second)
-	assert.Len(t, majors(40, time.Microsecond, func(call int) float64 { return 1 - float64(call)*1e-15 }), 1, "rounding is no gain")
+	assert.Len(t, majors(40, time.Microsecond, func(call int) float64 { return 1 - float64(call)*1e-12 }), 1, "creeping along a plateau is no gain")
 }
 
 func TestPatienceRunsFromTheLastGain(t *testing.T) {

@@ -33,7 +33,6 @@ type Reader struct {
 	oracleError            float64
 	spare                  *sum.Answer
 	latestCall, centreCall int
-	err                    func() error
 
 	// records has, for a model that sees only the total, the slopes of the rows at each
 	// call or, if that is shorter, the point. It is nil for any other.
@@ -63,21 +62,13 @@ func (r *Reader) Record(earlier *Reader) {
 // ReadyMade reports whether no term calls the user's code.
 func (r *Reader) ReadyMade() bool { return r.Function.ReadyMade() }
 
-// Err returns the error of the Problem's context, once a call has shown which that is.
-func (r *Reader) Err() error {
-	if r.err == nil {
-		return nil
-	}
-	return r.err()
-}
-
 func (r *Reader) take(x []float64) (err error) {
 	if r.Latest != r.Centre {
 		r.spare = r.Latest
 	}
 	answer, err := r.Function.Take(x, r.spare)
 	if err == nil {
-		r.Latest, r.spare, r.err = answer, nil, answer.Err
+		r.Latest, r.spare = answer, nil
 	}
 	return err
 }

@@ -35,7 +35,7 @@ func (s *Solver) checkMidway() verdict {
 // checkFarAway tries one long step, in case a valley that looks level within the
 // radius goes on falling beyond it.
 func (s *Solver) checkFarAway() verdict {
-	if s.habits.FarSighted {
+	if s.habits.FarSighted || s.survey.Cancelled > 0 { // Far values of the second are mostly rounding.
 		return proved
 	}
 	want, t, longest := farPromise*s.goal.Aim, s.stride.t, s.stride.t/cut.Epsilon

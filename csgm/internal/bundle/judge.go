@@ -33,7 +33,7 @@ func (s *Solver) decide() verdict {
 		return s.callReserve()
 	case s.leap():
 		return undecided
-	case s.step.purpose == descend || s.step.purpose == followRay:
+	case s.step.purpose != checkMidway && s.step.purpose != checkFarAway:
 	case !s.survives():
 		if s.resume() {
 			return undecided
@@ -43,7 +43,12 @@ func (s *Solver) decide() verdict {
 	default:
 		return proved
 	}
+	t := s.stride.t
 	certified := s.plan()
+	if certified && !s.slopesTested && !s.holds(s.goal.Aim) && s.testFaintSlopes(false) {
+		s.stride.t = t
+		return undecided
+	}
 	if s.progress.Stuck() || !s.next.usable() {
 		return s.unstick(certified)
 	}

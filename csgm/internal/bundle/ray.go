@@ -1,8 +1,6 @@
 package bundle
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
@@ -15,8 +13,8 @@ const (
 	rayStreak = 8
 	// The first leap along it is this many steps long, and each next factor its square.
 	firstLeap = 1e3
-	// A variable belongs to the ray if it grows at least this share as fast as f.
-	keepsPace = 0.9
+	// A leap that ends outside a convex constraint is corrected at most so many times.
+	maxCorrections = 8
 )
 
 // ray follows a direction in which f keeps falling, in a few ever longer leaps. Steps
@@ -32,21 +30,35 @@ func (r *ray) aim(from, to []float64) { r.step = floats.SubTo(vec.Sized(r.step, 
 // next sets y further along the step that led to x, and reports whether it is feasible.
 func (r *ray) next(y []float64, x cut.Point, set *feasible.Set) bool {
 	r.leap = min(max(r.leap*r.leap, firstLeap), 10*cut.Runaway/floats.Norm(r.step, 2))
-	try := func() bool {
-		set.Box.Clip(floats.AddScaledTo(y, x.X, r.leap, r.step))
-		return set.Holds(y)
-	}
-	if try() {
-		return true
-	}
-	// Under a curved constraint some variables lag ever further behind the others.
-	pace := cut.Point{X: r.step, Grad: x.Grad}.Magnitude() / cut.Point{X: x.X, Grad: x.Grad}.Magnitude()
-	for i, d := range r.step {
-		if math.Abs(d) < keepsPace*pace*math.Abs(x.X[i]) {
-			r.step[i] = 0
+	set.Box.Clip(floats.AddScaledTo(y, x.X, r.leap, r.step))
+	return set.Holds(y) || followCurve(y, r.step, x, set)
+}
+
+// followCurve is for a function that falls along a curve, on which some variables must run
+// ever further ahead of the others. From a y outside a convex constraint it goes on in
+// those variables whose step eases that, and reports whether it gets inside with f still falling.
+func followCurve(y, step []float64, x cut.Point, set *feasible.Set) bool {
+	for range maxCorrections {
+		p, found := set.BrokenConvex(y)
+		if !found {
+			rise, _ := x.Rise(y)
+			return rise < 0 && set.Holds(y)
+		}
+		ease := 0.0
+		for i, g := range p.Grad {
+			ease -= min(0, g*step[i])
+		}
+		for i, g := range p.Grad {
+			if g*step[i] < 0 {
+				y[i] += 2 * p.F / ease * step[i]
+			}
+		}
+		set.Box.Clip(y)
+		if !vec.InRange(y) {
+			break
 		}
 	}
-	return try() && floats.Dot(r.step, x.Grad) < 0
+	return false
 }
 
 // leap plans a call along the ray if one is due, and reports whether it has.
@@ -63,6 +75,7 @@ func (s *Solver) leap() bool {
 		return false
 	}
 	s.next.purpose, s.next.Outside = followRay, false
-	s.next.Promise = s.ray.leap * min(s.step.gain, -floats.Dot(s.ray.step, s.x.Grad))
+	rise, _ := s.x.Rise(s.next.Trial)
+	s.next.Promise = min(s.ray.leap*s.step.gain, -rise)
 	return true
 }

@@ -34,8 +34,6 @@ type Terms interface {
 	Move()
 	// Outside returns the constraints that explain why the value at x is +Inf, if any do.
 	Outside(x []float64) ([]feasible.Item, error)
-	// Err is not nil once the function's context is done.
-	Err() error
 	// Explain completes what the model has said.
 	Explain(e *model.Explanation)
 	// ReadyMade reports whether no subgradient is the user's work.
@@ -46,7 +44,6 @@ type Terms interface {
 type oneOracle struct{}
 
 func (oneOracle) Read(cut.Point, int) error                  { return nil }
-func (oneOracle) Err() error                                 { return nil }
 func (oneOracle) Move()                                      {}
 func (oneOracle) Outside([]float64) ([]feasible.Item, error) { return nil, nil }
 func (oneOracle) Explain(*model.Explanation)                 {}

@@ -52,6 +52,8 @@ type Solver struct {
 	stride stride
 	ray    ray
 
+	slopesTested bool
+
 	survey   stopping.Survey
 	stage    stopping.Stage
 	settled  bool
@@ -101,7 +103,7 @@ func (s *Solver) Exclude(x []float64) (excluded bool, err error) {
 func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err error) {
 	if s.state == nil {
 		s.state = state
-		s.set.Complete(state.Box, x, func() bool { return s.ending.over || state.Yield() && s.settings.Terms.Err() == nil })
+		s.set.Complete(state.Box, x, func() bool { return s.ending.over || state.Yield() })
 		parts, err := s.settings.Pick(s.set)
 		if err != nil {
 			return false, err
@@ -112,11 +114,7 @@ func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err err
 			s.warm = warmStart{}
 		}
 	}
-	moved, err = s.set.Project(x)
-	if err != nil {
-		err = cmp.Or(s.settings.Terms.Err(), err)
-	}
-	return moved, err
+	return s.set.Project(x)
 }
 
 // Start implements adapter.Rule.
@@ -137,7 +135,9 @@ func (s *Solver) Start(state *adapter.State) {
 	s.x, s.tame = s.tamed(s.x)
 	s.progress = stopping.NewProgress(s.habits, s.settings.Tolerance, 0, s.x.F)
 	s.warmUp()
-	s.plan()
+	if !s.testFaintSlopes(true) {
+		s.plan()
+	}
 }
 
 // Tell implements adapter.Rule. It is the loop: learn, move, judge, and plan the next call.
@@ -150,9 +150,12 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 		promise: trial.Fraction * s.next.Promise, slope: trial.Fraction * s.next.Gain, gain: s.x.F - trial.F,
 	}
 	s.step.trial, s.step.tame = s.tamed(s.step.trial)
-	if s.step.swamps(s.goal.Aim) {
+	switch {
+	case s.step.swamps(s.goal.Aim):
 		s.stride.backOff()
-	} else {
+	case s.onlyRounding():
+		s.step.gain = 0
+	default:
 		s.learn()
 		outcome.Kind = s.move()
 	}
@@ -167,7 +170,7 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 	case proved:
 		outcome.Stop = optimize.MethodConverge
 	case stalled:
-		outcome.Stop, outcome.Err = adapter.Stalled, s.settings.Terms.Err()
+		outcome.Stop = adapter.Stalled
 	case begunAgain:
 		outcome.Restart = adapter.CycleRestart
 	case undecided:

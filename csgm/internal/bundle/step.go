@@ -24,6 +24,7 @@ const (
 	checkMidway
 	checkFarAway
 	followRay
+	testSlopes
 )
 
 // step is what one call of the oracle showed.

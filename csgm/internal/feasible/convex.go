@@ -72,3 +72,13 @@ func (s *Set) Surround(item int, centre []float64, weight float64) (terms []Term
 	}
 	return terms
 }
+
+// BrokenConvex returns the answer at x of the first item that x breaks, if that is a convex
+// constraint. Its Grad is valid until another method is called.
+func (s *Set) BrokenConvex(x []float64) (p cut.Point, found bool) {
+	it := s.firstBroken(x)
+	if it == nil || it.Convex == nil {
+		return p, false
+	}
+	return cut.Point{X: x, F: it.Convex(s.grad, x), Grad: s.grad}, true
+}

@@ -60,6 +60,9 @@ type Survey struct {
 	Norm float64
 	// Noise is that of the values, relative to them.
 	Noise float64
+	// Cancelled is the size, for a step of length 1, of terms that cancel within the
+	// oracle. It is 0 until their rounding has shown.
+	Cancelled float64
 }
 
 // variation is the decrease so far or, from a start at the minimum, the rise.
@@ -73,7 +76,7 @@ func (s Survey) variation() float64 {
 
 // leastScale keeps the scale above rounding, and above zero.
 func (s Survey) leastScale() float64 {
-	return max(valueShare*math.Abs(s.F), slopeShare*min(1, s.FirstSlope))
+	return max(valueShare*max(math.Abs(s.F), s.Cancelled*max(1, s.Norm)), slopeShare*min(1, s.FirstSlope))
 }
 
 // scale is what tolerances are relative to: max(1, |f|), or less if f has varied by

@@ -44,6 +44,15 @@ func (s *scales) See(grad []float64, call int) {
 	}
 }
 
+// SeeCancelled takes note that terms of this size for each unit of length cancel along a step.
+func (s *scales) SeeCancelled(size float64, step []float64) {
+	for i, d := range step {
+		if d != 0 {
+			s.seen[i] = max(s.seen[i], size)
+		}
+	}
+}
+
 // Seen returns the steepest slope in each variable so far.
 func (s *scales) Seen() []float64 { return s.seen }
 
