@@ -43,10 +43,10 @@ func (s *Solver) decide() verdict {
 	default:
 		return proved
 	}
-	t := s.stride.t
+	t := s.proximal.t
 	certified := s.plan()
-	if certified && !s.slopesTested && !s.holds(s.goal.Aim) && s.testFaintSlopes(false) {
-		s.stride.t = t
+	if certified && !s.slopesTested && !s.holds(s.goal.Target) && s.testFaintSlopes(false) {
+		s.proximal.t = t
 		return undecided
 	}
 	if s.progress.Stuck() || !s.next.usable() {
@@ -78,9 +78,9 @@ func (s *Solver) holds(gap float64) bool {
 // wider than the run first aimed at, or a long and gentle valley would pass for level. Only a
 // last chance is spared that, and only if a call far away will check it.
 func (s *Solver) widened(goal stopping.Goal, survey stopping.Survey, gap float64) stopping.Goal {
-	if s.stage < stopping.LastChance || s.habits.FarSighted {
-		firstAim := s.settings.Tolerance.Goal(survey, false, s.stage).Aim
-		goal.Radius *= max(1, min(maxFurther, gap/firstAim))
+	if _, checked := s.model.(model.Checker); s.stage < stopping.LastChance || !checked {
+		firstTarget := s.settings.Tolerance.Goal(survey, false, s.stage).Target
+		goal.Radius *= max(1, min(maxFurther, gap/firstTarget))
 	}
 	return goal
 }
@@ -89,13 +89,17 @@ func (s *Solver) widened(goal stopping.Goal, survey stopping.Survey, gap float64
 // gap. It returns the calls that take as long.
 func (s *Solver) search(gap float64, deep bool) (calls int) {
 	s.model.Certify(&s.judge.Latest, s.x)
+	searcher, ok := s.model.(model.Searcher)
+	if !ok {
+		return 0
+	}
 	region := s.judge.Region(s.x.X, s.widened(s.goal, s.survey, gap), cmp.Or(gap, s.goal.Limit))
-	return s.model.Search(&s.judge.Latest, s.x, model.Request{Region: region, Gap: gap, Deep: deep, Calls: s.state.Calls})
+	return searcher.Search(&s.judge.Latest, s.x, model.Request{Region: region, Gap: gap, Deep: deep, Calls: s.state.Calls})
 }
 
 // seekProof reports whether there is a proof, and searches for one if that is due.
 func (s *Solver) seekProof(certified bool) bool {
-	enough := s.goal.Aim
+	enough := s.goal.Target
 	if s.settled {
 		enough = s.goal.Limit
 	}
@@ -148,7 +152,7 @@ func (s *Solver) cycle() verdict {
 	s.judge.Shelve(s.x, s.goal.Radius)
 	speed := s.restart(nil)
 	s.setStuck(false)
-	s.stride = stride{t: max(math.Abs(s.x.F), s.goal.Aim) / speed / speed}
+	s.proximal = stepParameter{t: max(math.Abs(s.x.F), s.goal.Target) / speed / speed}
 	s.plan()
 	if !s.next.usable() {
 		return s.lastChance()
@@ -159,8 +163,8 @@ func (s *Solver) cycle() verdict {
 // callReserve begins again with the model that was kept in reserve.
 func (s *Solver) callReserve() verdict {
 	s.model, s.reserve = s.reserve(), nil
-	s.habits, s.warm.shape = s.model.Habits(), nil
-	s.progress, s.settled = stopping.NewProgress(s.habits, s.settings.Tolerance, s.state.Calls, s.x.F), false
+	s.tuning, s.warm.shape = s.model.Tuning(), nil
+	s.progress, s.settled = stopping.NewProgress(s.tuning, s.settings.Tolerance, s.state.Calls, s.x.F), false
 	s.setStuck(false)
 	s.judge.Latest.Reset(s.set.N)
 	return s.dropCuts()

@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// A promise below the aim makes t this much longer, at most maxStretches times.
+	// A predicted decrease below the target gap makes t this much longer, at most maxStretches times.
 	stretchFactor, maxStretches = 4, 12
 	// After this many, the metric may be in the wrong units, and that is looked into.
 	unitsStretch = 3
-	// A step whose promise owes less than this share of the aim to the slope, and
+	// A step whose predicted decrease owes less than this share of the target gap to the slope, and
 	// the rest to errors, may have been cut short by t.
 	slopeShare = 0.01
 	// maxFaults is how often rounding may spoil a step before the run begins again.
@@ -31,7 +31,7 @@ type next struct {
 
 // usable reports whether the trial is worth a call.
 func (n *next) usable() bool {
-	return !n.Overflowed && !n.Exhausted && !math.IsNaN(n.Promise) && n.faults <= maxFaults
+	return !n.Overflowed && !n.Exhausted && !math.IsNaN(n.Predicted) && n.faults <= maxFaults
 }
 
 // ownTrial returns a trial for the caller to fill in.
@@ -50,13 +50,13 @@ func (s *Solver) ask(t float64) {
 // foresight is the solver as a model.Judge.
 type foresight Solver
 
-func (s *foresight) Aim(decrease float64) float64 {
+func (s *foresight) Target(decrease float64) float64 {
 	if !(decrease > 0) {
-		return s.goal.Aim
+		return s.goal.Target
 	}
 	survey := s.survey
 	survey.F -= decrease
-	return s.settings.Tolerance.Goal(survey, s.settled, s.stage).Aim
+	return s.settings.Tolerance.Goal(survey, s.settled, s.stage).Target
 }
 
 func (s *foresight) Share(c *model.Certificate, y cut.Point) float64 {
@@ -65,17 +65,17 @@ func (s *foresight) Share(c *model.Certificate, y cut.Point) float64 {
 		survey.F, survey.Norm = y.F, s.set.Size(y.X)
 		goal = s.settings.Tolerance.Goal(survey, s.settled, s.stage)
 	}
-	return s.judge.Share(c, y, (*Solver)(s).widened(goal, survey, goal.Aim), goal.Aim)
+	return s.judge.Share(c, y, (*Solver)(s).widened(goal, survey, goal.Target), goal.Target)
 }
 
-// plan finds the next step. A promise below the aim is either a proof or a sign that t
+// plan finds the next step. A predicted decrease below the target gap is either a proof or a sign that t
 // is too short, so it lengthens t until one of the two shows. It reports whether it has
 // left the judge a certificate.
 func (s *Solver) plan() (certified bool) {
-	s.ask(s.stride.t)
-	for k := 0; s.next.Promise <= s.goal.Aim && s.next.usable(); k++ {
+	s.ask(s.proximal.t)
+	for k := 0; s.next.Predicted <= s.goal.Target && s.next.usable(); k++ {
 		s.model.Certify(&s.judge.Latest, s.x)
-		if s.holds(s.goal.Aim) || s.worthACall() {
+		if s.holds(s.goal.Target) || s.worthACall() {
 			return true
 		}
 		if k == unitsStretch && s.judge.Units(s.x.X, s.goal, s.units) != nil {
@@ -85,21 +85,21 @@ func (s *Solver) plan() (certified bool) {
 		if k == maxStretches { // No t helps, so the aggregate is lost in rounding.
 			s.next.faults++
 			s.progress.SearchSoon()
-			s.stride.t /= stretchFactor * stretchFactor
-			s.ask(s.stride.t)
+			s.proximal.t /= stretchFactor * stretchFactor
+			s.ask(s.proximal.t)
 			return true
 		}
-		s.stride.t *= stretchFactor
-		s.ask(s.stride.t)
+		s.proximal.t *= stretchFactor
+		s.ask(s.proximal.t)
 		certified = true
 	}
 	return certified
 }
 
-// worthACall reports whether a step with a small promise is long enough to bring a cut
+// worthACall reports whether a step with a small predicted decrease is long enough to bring a cut
 // that the proof lacks.
 func (s *Solver) worthACall() bool {
-	return min(s.next.Gain, s.next.Promise) > slopeShare*s.goal.Aim
+	return min(s.next.Gain, s.next.Predicted) > slopeShare*s.goal.Target
 }
 
 // Propose implements adapter.Rule. Rounding in the metric can leave a trial just
@@ -118,7 +118,7 @@ func (s *Solver) Propose(y []float64) {
 		s.set.Retreat(y, s.x.X)
 	}
 	lost, _ := cut.Point{X: n.Trial, Grad: s.x.Grad}.Rise(y)
-	if n.purpose == descend && lost > n.Promise/2 {
+	if n.purpose == descend && lost > n.Predicted/2 {
 		n.faults++
 	}
 }

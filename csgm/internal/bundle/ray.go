@@ -24,8 +24,8 @@ type ray struct {
 	leap float64
 }
 
-// aim points the ray along a step.
-func (r *ray) aim(from, to []float64) { r.step = floats.SubTo(vec.Sized(r.step, len(to)), to, from) }
+// point turns the ray along a step.
+func (r *ray) point(from, to []float64) { r.step = floats.SubTo(vec.Sized(r.step, len(to)), to, from) }
 
 // next sets y further along the step that led to x, and reports whether it is feasible.
 func (r *ray) next(y []float64, x cut.Point, set *feasible.Set) bool {
@@ -64,9 +64,9 @@ func followCurve(y, step []float64, x cut.Point, set *feasible.Set) bool {
 // leap plans a call along the ray if one is due, and reports whether it has.
 func (s *Solver) leap() bool {
 	switch st := &s.step; {
-	case st.purpose == followRay && st.fraction == 1 && st.gain > st.promise/2:
-		s.stride.t *= s.ray.leap
-	case st.purpose == descend && s.stride.streak >= rayStreak:
+	case st.purpose == followRay && st.fraction == 1 && st.gain > st.predicted/2:
+		s.proximal.t *= s.ray.leap
+	case st.purpose == descend && s.proximal.streak >= rayStreak:
 		s.ray.leap = 0
 	default:
 		return false
@@ -76,6 +76,6 @@ func (s *Solver) leap() bool {
 	}
 	s.next.purpose, s.next.Outside = followRay, false
 	rise, _ := s.x.Rise(s.next.Trial)
-	s.next.Promise = min(s.ray.leap*s.step.gain, -rise)
+	s.next.Predicted = min(s.ray.leap*s.step.gain, -rise)
 	return true
 }

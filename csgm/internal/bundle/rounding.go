@@ -45,7 +45,7 @@ func (s *Solver) testFaintSlopes(all bool) bool {
 		return false
 	}
 	floats.AddScaledTo(s.next.ownTrial(s.set.N), s.x.X, length/slope, direction)
-	s.next.Plan = model.Plan{Trial: s.next.Trial, Promise: length * slope, Outside: true}
+	s.next.Plan = model.Plan{Trial: s.next.Trial, Predicted: length * slope, Outside: true}
 	s.next.purpose = testSlopes
 	return true
 }
@@ -64,7 +64,7 @@ func (s *Solver) onlyRounding() bool {
 	if miss.Grade() == cut.Sound || miss.Over > s.faint()*length {
 		return false
 	}
-	s.survey.Cancelled = max(miss.Over, s.step.promise) / cut.Epsilon / length
+	s.survey.Cancelled = max(miss.Over, s.step.predicted) / cut.Epsilon / length
 	s.judge.SeeCancelled(s.survey.Cancelled, step)
 	return true
 }

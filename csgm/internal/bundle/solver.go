@@ -34,7 +34,7 @@ type Solver struct {
 	set          *feasible.Set
 	state        *adapter.State
 	model        model.Model
-	habits       model.Habits
+	tuning       model.Tuning
 	reserve      func() model.Model
 	reserveCalls int
 	units        []float64 // Those in which the metric last began.
@@ -43,14 +43,14 @@ type Solver struct {
 	constraints int
 	err         error // Found at the start, and yet to be reported.
 
-	x    cut.Point
-	tame bool // Its slope has been tamed.
-	call int  // The one that was made at x, counted on through the runs that are joined.
+	x      cut.Point
+	capped bool // capSlopes has changed its slope.
+	call   int  // The one that was made at x, counted on through the runs that are joined.
 
-	step   step // The last call,
-	next   next // and the one to come.
-	stride stride
-	ray    ray
+	step     step // The last call,
+	next     next // and the one to come.
+	proximal stepParameter
+	ray      ray
 
 	slopesTested bool
 
@@ -83,8 +83,8 @@ func (s *Solver) Trusted() bool { return s.settings.Terms.ReadyMade() }
 // Exclude implements adapter.Confiner.
 func (s *Solver) Exclude(x []float64) (excluded bool, err error) {
 	items, err := s.settings.Terms.Outside(x)
-	if s.habits.MaxItems > 0 {
-		items = items[:min(len(items), s.habits.MaxItems-len(s.set.Items))]
+	if s.tuning.MaxItems > 0 {
+		items = items[:min(len(items), s.tuning.MaxItems-len(s.set.Items))]
 	}
 	if len(items) == 0 {
 		return false, err
@@ -109,8 +109,8 @@ func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err err
 			return false, err
 		}
 		s.model, s.reserve, s.reserveCalls, s.set.Projectors = parts.Model, parts.Reserve, parts.ReserveCalls, parts.Projectors
-		s.habits, s.units = s.model.Habits(), s.set.Units
-		if s.warm.kind != s.habits.Kind {
+		s.tuning, s.units = s.model.Tuning(), s.set.Units
+		if s.warm.kind != s.tuning.Kind {
 			s.warm = warmStart{}
 		}
 	}
@@ -132,8 +132,8 @@ func (s *Solver) Start(state *adapter.State) {
 	}
 	s.updateGoal()
 	s.judge.See(s.x.Grad, 0)
-	s.x, s.tame = s.tamed(s.x)
-	s.progress = stopping.NewProgress(s.habits, s.settings.Tolerance, 0, s.x.F)
+	s.x, s.capped = s.capSlopes(s.x)
+	s.progress = stopping.NewProgress(s.tuning, s.settings.Tolerance, 0, s.x.F)
 	s.warmUp()
 	if !s.testFaintSlopes(true) {
 		s.plan()
@@ -147,12 +147,12 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 	}
 	s.step = step{
 		trial: cut.Point(trial.Point), purpose: s.next.purpose, fraction: trial.Fraction,
-		promise: trial.Fraction * s.next.Promise, slope: trial.Fraction * s.next.Gain, gain: s.x.F - trial.F,
+		predicted: trial.Fraction * s.next.Predicted, slope: trial.Fraction * s.next.Gain, gain: s.x.F - trial.F,
 	}
-	s.step.trial, s.step.tame = s.tamed(s.step.trial)
+	s.step.trial, s.step.capped = s.capSlopes(s.step.trial)
 	switch {
-	case s.step.swamps(s.goal.Aim):
-		s.stride.backOff()
+	case s.step.tooHighToUse(s.goal.Target):
+		s.proximal.backOff()
 	case s.onlyRounding():
 		s.step.gain = 0
 	default:
@@ -185,13 +185,13 @@ func (s *Solver) learn() {
 		s.noteShape()
 	}
 	st.Lesson = s.model.Learn(s.x, model.Step{
-		Trial: st.trial, Call: s.lastCall(), Planned: planned, T: s.stride.t, Promise: st.promise, Aim: s.goal.Aim,
+		Trial: st.trial, Call: s.lastCall(), Planned: planned, T: s.proximal.t, Predicted: st.predicted, Target: s.goal.Target,
 	})
 	st.learned = true
 	s.judge.See(st.trial.Grad, s.state.Calls)
 	s.survey.Highest, s.survey.Noise = max(s.survey.Highest, st.trial.F), st.Noise
 	if planned {
-		s.stride.adapt(&s.habits.Rates, st, s.goal.Aim)
+		s.proximal.adapt(&s.tuning.Rates, st, s.goal.Target)
 	}
 }
 
@@ -204,12 +204,12 @@ func (s *Solver) move() adapter.Kind {
 	if st.purpose != descend {
 		s.judge.Latest.Move(s.x, st.trial)
 	}
-	if s.stride.streak >= rayStreak {
-		s.ray.aim(s.x.X, st.trial.X)
+	if s.proximal.streak >= rayStreak {
+		s.ray.point(s.x.X, st.trial.X)
 	}
 	s.settings.Terms.Move()
-	st.Refuted = st.Refuted || st.tame && !s.tame // The cuts from off the bound are all rounding here.
-	s.x, s.tame, s.call = st.trial, st.tame, s.lastCall()
+	st.Refuted = st.Refuted || st.capped && !s.capped // The cuts from off the bound are all rounding here.
+	s.x, s.capped, s.call = st.trial, st.capped, s.lastCall()
 	s.survey.F, s.survey.Norm = s.x.F, st.Norm
 	if s.set.Units != nil {
 		s.survey.Norm = s.set.Size(s.x.X)

@@ -8,12 +8,12 @@ import (
 )
 
 const (
-	// A step is a descent if it keeps this share of its promise.
+	// A step is a descent if it keeps this share of its predicted decrease.
 	descentShare = 0.01
-	// A step ties if its cut's error is below this share of its promise.
+	// A step ties if its cut's error is below this share of its predicted decrease.
 	tieShare = 0.1
-	// A value that is this many promises too high would swamp the arithmetic.
-	swampingRise = 1e30
+	// A value that is this many predicted decreases too high would swamp the arithmetic.
+	unusableRise = 1e30
 )
 
 // purpose is what a call is for.
@@ -29,24 +29,26 @@ const (
 
 // step is what one call of the oracle showed.
 type step struct {
-	trial    cut.Point
-	tame     bool // As Solver.tamed says.
-	purpose  purpose
-	fraction float64 // As in adapter.Trial.
-	promise  float64 // The decrease that the cuts predicted,
-	slope    float64 // the part of that which the aggregate slope made up,
-	gain     float64 // and the decrease that came.
+	trial     cut.Point
+	capped    bool // Solver.capSlopes has changed its slope.
+	purpose   purpose
+	fraction  float64 // As in adapter.Trial.
+	predicted float64 // The decrease that the cuts predicted,
+	slope     float64 // the part of that which the aggregate slope made up,
+	gain      float64 // and the decrease that came.
 
 	learned bool // The model has taken its cut.
 	model.Lesson
 }
 
-func (st *step) descends() bool { return st.gain > descentShare*st.promise }
+func (st *step) descends() bool { return st.gain > descentShare*st.predicted }
 
 // ties reports whether the trial only found another piece of a maximum that is
 // tight at x. Such steps are not too long, and get somewhere though f stays level.
 func (st *step) ties() bool {
-	return st.learned && st.gain >= 0 && !st.descends() && math.Abs(st.Error) < tieShare*st.promise
+	return st.learned && st.gain >= 0 && !st.descends() && math.Abs(st.Error) < tieShare*st.predicted
 }
 
-func (st *step) swamps(aim float64) bool { return !(-st.gain < swampingRise*(st.promise+aim)) }
+func (st *step) tooHighToUse(target float64) bool {
+	return !(-st.gain < unusableRise*(st.predicted+target))
+}

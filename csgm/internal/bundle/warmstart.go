@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// The shape of f is the metric as it is when the promise first falls below this
+	// The shape of f is the metric as it is when the predicted decrease first falls below this
 	// share of the decrease. Later it describes only the kinks at one minimum.
 	shapeShare = 0.01
 	// The first step of a warm start is this share of max(1, ‖x‖).
@@ -40,9 +40,9 @@ type warmStart struct {
 	cuts  model.Model // Of the same function, or nil,
 	calls int         // and the calls of the runs that it joins.
 
-	// If a limit ended the run, the next goes on with its metric and its stride.
+	// If a limit ended the run, the next goes on with its metric and its step parameter.
 	lastShape []float64
-	stride    stride
+	proximal  stepParameter
 }
 
 // Inherit takes over what an earlier run has learned, if that had as many variables.
@@ -64,14 +64,14 @@ func (s *Solver) Inherit(from *Solver) {
 }
 
 func (w *warmStart) takeOver(from *Solver, reuse Reuse) {
-	w.kind, w.cuts, w.stride, w.lastShape = from.habits.Kind, from.model, from.stride, nil
+	w.kind, w.cuts, w.proximal, w.lastShape = from.tuning.Kind, from.model, from.proximal, nil
 	switch status, calls := from.ending.status, from.ending.calls; {
 	case reuse == ReuseCuts && (status == optimize.NotTerminated || status == adapter.CallLimit) && from.next.usable():
-		w.lastShape = from.model.Shape()
+		w.lastShape = from.shape()
 	case w.coldCalls == 0:
 		w.coldCalls = calls
 		if w.shape == nil && reuse == ReuseShape && !status.Early() {
-			w.shape = from.model.Shape()
+			w.shape = from.shape()
 		}
 	case calls > w.coldCalls:
 		w.shape, w.coldCalls = nil, 0
@@ -82,40 +82,48 @@ func (w *warmStart) takeOver(from *Solver, reuse Reuse) {
 func (s *Solver) warmUp() {
 	w := &s.warm
 	speed, resumed := 0.0, false
-	if w.cuts != nil {
+	if resumer, ok := s.model.(model.Resumer); ok && w.cuts != nil {
 		metric := model.Metric{Units: s.units, Shape: w.shape}
 		if w.lastShape != nil {
 			metric.Shape = w.lastShape
 		}
-		speed, resumed = s.model.Resume(w.cuts, s.x, s.call, metric)
+		speed, resumed = resumer.Resume(w.cuts, s.x, s.call, metric)
 	}
 	if !resumed {
 		speed = s.restart(w.shape)
 	}
 	switch {
 	case resumed && w.lastShape != nil:
-		s.stride = w.stride
+		s.proximal = w.proximal
 	case w.shape != nil || w.coldCalls > 0:
-		s.stride.t = warmStep * s.firstT(speed)
+		s.proximal.t = warmStep * s.firstT(speed)
 	default:
-		s.stride.t = s.firstT(speed)
+		s.proximal.t = s.firstT(speed)
 	}
 	w.cuts, w.lastShape = nil, nil
 }
 
 // firstT returns the t of a first step, given the speed that the model has returned.
 func (s *Solver) firstT(speed float64) float64 {
-	if s.habits.ByValue {
+	if s.tuning.ByValue {
 		return max(1, math.Abs(s.x.F)) / speed / speed
 	}
 	return s.goal.Reach / speed
 }
 
+// shape returns what the metric has learned, or nil.
+func (s *Solver) shape() []float64 {
+	if learner, ok := s.model.(model.Learner); ok {
+		return learner.Shape()
+	}
+	return nil
+}
+
 // noteShape keeps the metric for later runs, when it is time.
 func (s *Solver) noteShape() {
 	w := &s.warm
-	if s.settings.Reuse != ReuseNothing && !w.noted && s.stride.steps > 2 && s.step.promise < shapeShare*(s.survey.First-s.x.F) {
-		w.shape, w.noted = s.model.Shape(), true
+	if s.settings.Reuse != ReuseNothing && !w.noted && s.proximal.steps > 2 && s.step.predicted < shapeShare*(s.survey.First-s.x.F) {
+		w.shape, w.noted = s.shape(), true
 	}
 }
 
@@ -123,7 +131,7 @@ func (s *Solver) noteShape() {
 // earlier run that a value has contradicted, of another model, or of no more use.
 func (s *Solver) dropCuts() verdict {
 	s.judge.DropRecord()
-	s.stride = stride{t: warmStep * s.firstT(s.restart(s.warm.shape))}
+	s.proximal = stepParameter{t: warmStep * s.firstT(s.restart(s.warm.shape))}
 	s.plan()
 	return begunAgain
 }

@@ -26,9 +26,9 @@ const (
 	turnShare = 0.8
 	// ρ in B ← B(I − ρξξᵀ). More learns faster, and trusts one pair of cuts more.
 	dilation = 0.55
-	// A step that kept this share of its promise was foreseen, and teaches B nothing.
+	// A step that kept this share of its predicted decrease was foreseen, and teaches B nothing.
 	foreseenShare = 0.8
-	// A trial that is higher by this many promises may have run into a penalty.
+	// A trial that is higher by this many predicted decreases may have run into a penalty.
 	steepRise = 9
 
 	// From smallFrom variables on, a full store saves few calls and makes a step far
@@ -43,7 +43,13 @@ var rates = model.Rates{
 	Null: 0.84, CalmSteps: 300, MaxCalm: 10, Far: 0.55, FarError: 2.5,
 }
 
-var _ model.Model = (*Model)(nil)
+var _ interface {
+	model.Model
+	model.Resumer
+	model.Learner
+	model.Searcher
+	model.Checker
+} = (*Model)(nil)
 
 // Model implements model.Model.
 type Model struct {
@@ -54,8 +60,8 @@ type Model struct {
 	master *master.Problem
 	b      *matrix
 
-	plan model.Plan // The last one.
-	aim  float64
+	plan   model.Plan // The last one.
+	target float64
 
 	axis, step []float64
 	rows       [][]float64
@@ -84,9 +90,9 @@ func Bytes(n int) float64 {
 	return 8 * (square + 2*min(2*square, archiveEntries))
 }
 
-// Habits implements model.Model.
-func (m *Model) Habits() model.Habits {
-	h := m.store.Habits()
+// Tuning implements model.Model.
+func (m *Model) Tuning() model.Tuning {
+	h := m.store.Tuning()
 	h.Kind, h.Rates = "dense", rates
 	return h
 }
@@ -98,7 +104,7 @@ func (m *Model) Restart(x cut.Point, call int, metric model.Metric) (speed float
 	return m.speed(metric)
 }
 
-// Resume implements model.Model.
+// Resume implements model.Resumer.
 func (m *Model) Resume(earlier model.Model, x cut.Point, call int, metric model.Metric) (speed float64, ok bool) {
 	if !m.store.TakeOver(earlier.(*Model).store, call) {
 		return 0, false
@@ -117,7 +123,7 @@ func (m *Model) takeUp(metric model.Metric) {
 		lower, upper := m.set.Bounds(i)
 		return lower == upper
 	})
-	m.plan.Promise = 0
+	m.plan.Predicted = 0
 	for _, p := range m.store.Pieces {
 		m.addRow(&p.Cut, p.Slope)
 	}
@@ -144,7 +150,7 @@ func (m *Model) speed(metric model.Metric) float64 {
 	return metric.Steepness(newest.Slope)
 }
 
-// Shape implements model.Model.
+// Shape implements model.Learner.
 func (m *Model) Shape() []float64 { return m.b.save() }
 
 // Learn implements model.Model.
@@ -153,10 +159,10 @@ func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {
 	gain := x.F - step.Trial.F
 	if step.Planned {
 		turned := m.turns(m.store.Newest())
-		if gain < -steepRise*step.Promise && step.Promise > step.Aim {
-			lesson.Steep = m.Foresee(x, step.T).Promise > step.Promise/2
+		if gain < -steepRise*step.Predicted && step.Predicted > step.Target {
+			lesson.Steep = m.Foresee(x, step.T).Predicted > step.Predicted/2
 		}
-		if turned && gain <= foreseenShare*step.Promise {
+		if turned && gain <= foreseenShare*step.Predicted {
 			m.dilate(dilation)
 		}
 	}
@@ -184,7 +190,7 @@ func (m *Model) dilate(rho float64) {
 	}
 }
 
-// Search implements model.Model.
+// Search implements model.Searcher.
 func (m *Model) Search(c *model.Certificate, x cut.Point, r model.Request) (calls int) {
 	if !vec.Finite(c.Gap(r.Region, cut.Best)) {
 		m.resetWeights()

@@ -32,7 +32,13 @@ var rates = model.Rates{
 	Null: 0.74, CalmSteps: 30, MaxCalm: 120, Far: 1, Spent: 0.75, SpentShare: 0.08,
 }
 
-var _ model.Model = (*Model)(nil)
+var _ interface {
+	model.Model
+	model.Resumer
+	model.Learner
+	model.Searcher
+	model.Checker
+} = (*Model)(nil)
 
 // Model implements model.Model.
 type Model struct {
@@ -64,9 +70,9 @@ func New(set *feasible.Set, room int, oracleError float64, narrowing bool) *Mode
 	return m
 }
 
-// Habits implements model.Model.
-func (m *Model) Habits() model.Habits {
-	h := m.store.Habits()
+// Tuning implements model.Model.
+func (m *Model) Tuning() model.Tuning {
+	h := m.store.Tuning()
 	h.Kind, h.Rates, h.Gradual = "diagonal", rates, true
 	h.MaxItems = m.rows
 	return h
@@ -79,7 +85,7 @@ func (m *Model) Restart(x cut.Point, call int, metric model.Metric) (speed float
 	return metric.Steepness(x.Grad)
 }
 
-// Resume implements model.Model.
+// Resume implements model.Resumer.
 func (m *Model) Resume(earlier model.Model, x cut.Point, call int, metric model.Metric) (speed float64, ok bool) {
 	if !m.store.TakeOver(earlier.(*Model).store, call) {
 		return 0, false
@@ -109,7 +115,7 @@ func (m *Model) takeUp(x []float64, metric model.Metric) {
 // resetWeights puts all the weight on the piece with the least error.
 func (m *Model) resetWeights() { m.problem.Master.Begin(&m.store.Nearest().Cut) }
 
-// Shape implements model.Model.
+// Shape implements model.Learner.
 func (m *Model) Shape() []float64 { return m.problem.Metric.Save() }
 
 // Plan implements model.Model. It solves again for as long as the trial breaks a row.
@@ -120,7 +126,7 @@ func (m *Model) Plan(x cut.Point, t float64, _ model.Judge) model.Plan {
 	m.pool.From(x.X)
 	for {
 		s, y := m.problem.Solve(x.X, t), m.problem.Y
-		plan := model.Plan{Trial: y, Promise: s.Gain + s.Error, Gain: s.Gain}
+		plan := model.Plan{Trial: y, Predicted: s.Gain + s.Error, Gain: s.Gain}
 		// A pass over memory is spared where the step is plainly in range.
 		plan.Overflowed = !(s.Square < cut.Runaway*cut.Runaway) && !vec.InRange(y)
 		if plan.Overflowed || !m.pool.Separate(y) || !m.set.Yield() {
@@ -130,7 +136,7 @@ func (m *Model) Plan(x cut.Point, t float64, _ model.Judge) model.Plan {
 	}
 }
 
-// Foresee implements model.Model.
+// Foresee implements model.Checker.
 func (m *Model) Foresee(x cut.Point, t float64) model.Plan { return m.Plan(x, t, nil) }
 
 // Learn implements model.Model. The metric learns as the cut is admitted.
@@ -145,7 +151,7 @@ func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {
 	return lesson
 }
 
-// Search implements model.Model. Without an archive there is nothing to find.
+// Search implements model.Searcher. Without an archive there is nothing to find.
 func (m *Model) Search(c *model.Certificate, x cut.Point, r model.Request) (calls int) {
 	if !vec.Finite(c.Gap(r.Region, cut.Best)) {
 		m.resetWeights()

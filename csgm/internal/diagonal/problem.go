@@ -27,7 +27,7 @@ const (
 	leastPivot = 1e-14
 	// A half-space of length 1 is cornered if its free variables leave it less than this.
 	cornered = 1e-11
-	// With half-spaces, the pins are chosen again until the promise is within looseShare of
+	// With half-spaces, the pins are chosen again until the predicted decrease is within looseShare of
 	// what the master problem expected, and those are met to metShare of their terms,
 	// within so many passes over memory.
 	looseShare          = 0.1
@@ -214,7 +214,7 @@ func (p *Problem) met() bool {
 // loss is the negative of the dual value.
 func (s Step) loss() float64 { return s.Error + s.Gain - s.Cost }
 
-// weigh solves the master problem, and returns the promise that it expects.
+// weigh solves the master problem, and returns the predicted decrease that it expects.
 func (p *Problem) weigh(t float64) float64 {
 	var errs [MaxRows]float64
 	for k := range p.Rows {

@@ -61,13 +61,13 @@ func TestAnswersMeetTheOptimalityConditions(t *testing.T) {
 
 func requireOptimal(t *testing.T, p *master.Problem, step float64) {
 	t.Helper()
-	sum, total, promise := make([]float64, len(p.Sum)), 0.0, step*p.Square+p.Error
+	sum, total, predicted := make([]float64, len(p.Sum)), 0.0, step*p.Square+p.Error
 	for _, c := range p.Cuts {
 		require.GreaterOrEqual(t, c.Weight, 0.0)
 		c.AddTo(sum, c.Weight)
 		room, slack := c.Error+step*floats.Dot(c.Image, p.Sum), 1e-8
 		if c.Piece {
-			total, room, slack = total+c.Weight, room-promise, 0.011*promise+1e-12
+			total, room, slack = total+c.Weight, room-predicted, 0.011*predicted+1e-12
 		}
 		require.GreaterOrEqual(t, room, -slack)
 		require.True(t, c.Weight == 0 || room <= slack, "a cut with weight is %v from tight", room)

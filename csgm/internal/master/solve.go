@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// pieceSlack is the share of the promise by which a piece may stay violated.
+	// pieceSlack is the share of the predicted decrease by which a piece may stay violated.
 	pieceSlack = 0.01
 	// For every so many active cuts, one more may enter in a round.
 	batchShare = 8

@@ -28,7 +28,7 @@ var models = map[string]func(*feasible.Set) model.Model{
 // strict is a judge that accepts no proof, so that every plan is a step.
 type strict struct{}
 
-func (strict) Aim(float64) float64                         { return 1e-12 }
+func (strict) Target(float64) float64                      { return 1e-12 }
 func (strict) Share(*model.Certificate, cut.Point) float64 { return 2 }
 
 // at evaluates |x₀| + 2|x₁ − 1|.
@@ -48,14 +48,14 @@ func eachModel(t *testing.T, box feasible.Box, items []feasible.Item, test func(
 	}
 }
 
-// With one cut of slope g, the trial is x − tg and promises t‖g‖².
+// With one cut of slope g, the trial is x − tg and predicts t‖g‖².
 func TestTheFirstStepIsAlongTheSlope(t *testing.T) {
 	eachModel(t, feasible.Box{}, nil, func(t *testing.T, m model.Model, _ *feasible.Set) {
 		x := at(3, 3)
 		assert.InDelta(t, math.Sqrt(5), m.Restart(x, 1, model.Metric{}), 1e-12)
 		plan := m.Plan(x, 0.5, strict{})
 		assert.InDeltaSlice(t, []float64{2.5, 2}, plan.Trial, 1e-6)
-		assert.InDelta(t, 2.5, plan.Promise, 1e-5)
+		assert.InDelta(t, 2.5, plan.Predicted, 1e-5)
 
 		// The cut at (−1, 3) is −x₀ + 2(x₁ − 1), which is 6 below f at x.
 		lesson := m.Learn(x, model.Step{Trial: at(-1, 3), Call: 2})
@@ -79,7 +79,7 @@ func TestTrialsAreFeasibleAndCertificatesTrue(t *testing.T) {
 			assert.InDelta(t, 1, floats.Sum(m.Explain(c).Weights), 1e-12)
 
 			y := at(plan.Trial...)
-			m.Learn(x, model.Step{Trial: y, Call: call, Planned: true, T: 10, Promise: plan.Promise})
+			m.Learn(x, model.Step{Trial: y, Call: call, Planned: true, T: 10, Predicted: plan.Predicted})
 			if y.F < x.F {
 				x = y
 			}
@@ -95,7 +95,7 @@ func TestOnlyCutsOfTheSameFunctionAreResumed(t *testing.T) {
 			earlier, x := newModel(set), at(2, 2)
 			earlier.Restart(at(3, 3), 1, model.Metric{})
 			x.F += shift
-			_, ok := newModel(set).Resume(earlier, x, 2, model.Metric{})
+			_, ok := newModel(set).(model.Resumer).Resume(earlier, x, 2, model.Metric{})
 			assert.Equal(t, want, ok, name)
 		}
 	}

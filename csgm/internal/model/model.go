@@ -12,37 +12,23 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
-// Model is what the loop knows of f: some cuts, and a metric in which to step.
+// Model is what the loop knows of f: some cuts, and a metric in which to step. It may also
+// be a [Resumer], a [Learner], a [Searcher] or a [Checker], which the loop looks for.
 //
 // Every method takes the iterate x. That is the point of the last Restart or Resume,
 // or the trial of the last Step that lowered the value.
 type Model interface {
-	Habits() Habits
-
+	Tuning() Tuning
 	// Restart forgets every cut but the one that the given call made at x. It returns
 	// the length, in the units, of the step that this cut gives for t = 1.
 	Restart(x cut.Point, call int, metric Metric) (speed float64)
-	// Resume is Restart with the cuts of an earlier model of the same Kind, which is of
-	// no further use. It fails if they do not fit or the value at x contradicts them.
-	Resume(earlier Model, x cut.Point, call int, metric Metric) (speed float64, ok bool)
-	// Shape returns a copy of what the metric has learned.
-	Shape() []float64
-
 	// Plan finds the next trial for the step parameter t.
 	Plan(x cut.Point, t float64, judge Judge) Plan
-	// Foresee is Plan for its Promise and Gain alone, and may ignore constraints.
-	Foresee(x cut.Point, t float64) Plan
 	// Learn takes in the cut at a trial, and moves there if the value is lower.
 	Learn(x cut.Point, step Step) Lesson
 
 	// Certify sets c from the weights of the last plan.
 	Certify(c *Certificate, x cut.Point)
-	// Search replaces c, which Certify has set, if other weights prove more. It returns
-	// the calls that take about as long as it did.
-	Search(c *Certificate, x cut.Point, request Request) (calls int)
-	// FarPoint returns the point of the cut that the last plan leans on most, by weight
-	// and distance from x, or nil if there is none.
-	FarPoint(x cut.Point) []float64
 	// CertifyLevel sets c from one call whose subgradient is zero or blocked by the box.
 	// It may come before any Restart.
 	CertifyLevel(c *Certificate, p cut.Point, call int)
@@ -50,11 +36,41 @@ type Model interface {
 	Explain(c *Certificate) Explanation
 }
 
+// Resumer is a Model that can go on from the cuts of an earlier run.
+type Resumer interface {
+	// Resume is Restart with the cuts of an earlier model of the same Kind, which is of
+	// no further use. It fails if they do not fit or the value at x contradicts them.
+	Resume(earlier Model, x cut.Point, call int, metric Metric) (speed float64, ok bool)
+}
+
+// Learner is a Model whose metric learns the shape of f.
+type Learner interface {
+	// Shape returns a copy of what it has learned.
+	Shape() []float64
+}
+
+// Searcher is a Model in which other weights than those of a step may prove more.
+type Searcher interface {
+	// Search replaces c, which Certify has set, if it finds such weights. It returns
+	// the calls that take about as long as it did.
+	Search(c *Certificate, x cut.Point, request Request) (calls int)
+}
+
+// Checker is a Model whose proofs are put to two more calls. One that compares all its cuts
+// with every value, and whose plans try as long a t as helps, has no need of them.
+type Checker interface {
+	// FarPoint returns the point of the cut that the last plan leans on most, by weight and
+	// distance from x, or nil if there is none. kept is false if cuts do not keep their points.
+	FarPoint(x cut.Point) (far []float64, kept bool)
+	// Foresee is Plan for its Predicted and Gain alone, and may ignore constraints.
+	Foresee(x cut.Point, t float64) Plan
+}
+
 // Judge tells a model how accurately it must solve its master problem.
 type Judge interface {
-	// Aim returns the gap that the run would work towards after the given decrease.
-	Aim(decrease float64) float64
-	// Share returns the gap that c shows at y, as a share of the aim there. At most 1
+	// Target returns the gap that the run would work towards after the given decrease.
+	Target(decrease float64) float64
+	// Share returns the gap that c shows at y, as a share of the target gap there. At most 1
 	// means a proof. Only X and F of y are read.
 	Share(c *Certificate, y cut.Point) float64
 }
@@ -79,9 +95,9 @@ func (m Metric) Steepness(slope []float64) float64 {
 type Plan struct {
 	// Trial belongs to the model, and is valid until its next method is called.
 	Trial []float64
-	// Promise is the decrease that the cuts predict. Gain is the part of it that is
+	// Predicted is the decrease that the cuts predict. Gain is the part of it that is
 	// due to the aggregate slope, and the rest is the aggregate error.
-	Promise, Gain float64
+	Predicted, Gain float64
 	// Outside is set if rounding has left the trial outside a constraint, and
 	// Overflowed if it is not finite.
 	Outside, Overflowed bool
@@ -97,8 +113,8 @@ type Step struct {
 	Call  int
 	// Planned is false for a call that only checks a proof or follows a ray. The
 	// metric learns nothing from those.
-	Planned         bool
-	T, Promise, Aim float64
+	Planned              bool
+	T, Predicted, Target float64
 }
 
 // Lesson is what a step has shown.

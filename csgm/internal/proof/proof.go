@@ -73,8 +73,8 @@ func (p *Prover) CertifyLevel(c *model.Certificate, at cut.Point, call int) {
 	evidence{Evidence: store.Evidence{Slope: at.Grad, Terms: at.Magnitude(), Source: call}}.addTo(c, 1)
 }
 
-// FarPoint implements model.Model.
-func (p *Prover) FarPoint(x cut.Point) (far []float64) {
+// FarPoint implements model.Checker.
+func (p *Prover) FarPoint(x cut.Point) (far []float64, kept bool) {
 	most := 0.0
 	for _, piece := range p.store.Pieces {
 		if piece.Weight > 0 && piece.At != nil {
@@ -83,7 +83,7 @@ func (p *Prover) FarPoint(x cut.Point) (far []float64) {
 			}
 		}
 	}
-	return far
+	return far, p.store.Size().Points
 }
 
 // Explain implements model.Model.

@@ -23,7 +23,7 @@ const (
 	polishBelow = 500
 )
 
-// Improve is model.Model's Search, within about so many multiplications. It returns those
+// Improve is model.Searcher's Search, within about so many multiplications. It returns those
 // that it took. It uses no metric, which would hide the parts of the aggregate along
 // which it has shrunk. The weights of the last plan must be finite.
 //

@@ -55,9 +55,6 @@ func (m *Model) CertifyLevel(c *model.Certificate, p cut.Point, call int) {
 	}
 }
 
-// Search implements model.Model. Every plan with a small promise has been such a search.
-func (*Model) Search(*model.Certificate, cut.Point, model.Request) (calls int) { return 0 }
-
 // Explain implements model.Model.
 func (m *Model) Explain(c *model.Certificate) model.Explanation {
 	e := model.Explanation{Contradiction: m.doubts.worst}

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// A search for a proof gives up once the model goes this many aims below x.
+	// A search for a proof gives up once the model goes this many target gaps below x.
 	hopeless = 100
 	// Learned rows are trusted to the end only while that gains at most so many times |f|.
 	trusted = 3
@@ -43,46 +43,46 @@ func (m *Model) Plan(x cut.Point, t float64, judge model.Judge) model.Plan {
 
 // solve finds a trial within the linear rows, or duals that prove x.
 func (m *Model) solve(x cut.Point, t float64, judge model.Judge) model.Plan {
-	s, aim := solution{Model: m, x: x, judge: judge}, judge.Aim(0)
+	s, target := solution{Model: m, x: x, judge: judge}, judge.Target(0)
 	if m.straight && !m.patient {
 		most := math.Inf(1)
 		if m.reader != nil && !m.exact() { // Cuts from far away would be mostly rounding.
-			most = trusted * max(m.lastPromise, math.Abs(x.F))
+			most = trusted * max(m.lastPredicted, math.Abs(x.F))
 		}
 		if end := s.toTheEnd(t, most); end != tooFar || m.exact() {
-			return s.plan(end, aim)
+			return s.plan(end, target)
 		}
 		m.straight = false // The model has no minimum, but f may.
 	}
 	end := s.step(t)
-	if s.promise <= aim && !m.unproved {
-		if end := s.toTheEnd(t, hopeless*aim); end != tooFar {
-			return s.plan(end, aim)
+	if s.predicted <= target && !m.unproved {
+		if end := s.toTheEnd(t, hopeless*target); end != tooFar {
+			return s.plan(end, target)
 		}
 		m.unproved, m.share = true, math.Inf(1)
 		end = s.step(t)
 	}
-	plan := s.plan(end, aim)
-	plan.Gain = min(plan.Promise, m.master.solver.Length*m.master.solver.Length/t)
+	plan := s.plan(end, target)
+	plan.Gain = min(plan.Predicted, m.master.solver.Length*m.master.solver.Length/t)
 	return plan
 }
 
 // plan returns the trial of a solution, and leaves the model its duals unless it has better.
-func (s *solution) plan(end outcome, aim float64) model.Plan {
+func (s *solution) plan(end outcome, target float64) model.Plan {
 	if end == proved {
 		return model.Plan{Trial: s.trial}
 	}
-	if solver := s.master.solver; vec.Finite(solver.Gap) && (math.IsInf(s.share, 1) || s.share > 1 && s.promise > hopeless*aim) {
+	if solver := s.master.solver; vec.Finite(solver.Gap) && (math.IsInf(s.share, 1) || s.share > 1 && s.predicted > hopeless*target) {
 		s.readDuals(s.x.X)
 	}
-	plan := model.Plan{Trial: s.trial, Promise: s.promise, Gain: s.promise, Outside: s.excess > feasible.Tolerance}
+	plan := model.Plan{Trial: s.trial, Predicted: s.predicted, Gain: s.predicted, Outside: s.excess > feasible.Tolerance}
 	if end == unfinished {
-		plan.Faults, plan.Exhausted = 1, s.promise <= aim
+		plan.Faults, plan.Exhausted = 1, s.predicted <= target
 	}
 	return plan
 }
 
-// judgeDuals returns the gap that the duals prove at y, as a share of the aim.
+// judgeDuals returns the gap that the duals prove at y, as a share of the target gap.
 func (m *Model) judgeDuals(x, y cut.Point, judge model.Judge) float64 {
 	m.Certify(&m.certificate, x)
 	m.certificate.Move(x, y)

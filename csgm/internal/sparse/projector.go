@@ -97,12 +97,12 @@ func (p *projector) nearest(y, from []float64) bool {
 	s, outside := p.solver, p.outside
 	s.Start(coldGap*outside*outside, 1)
 	for gains := (progress{}); s.Step(0); {
-		excess, want := p.point(y, from, s.Z), promiseShare*s.Length*s.Length
+		excess, want := p.point(y, from, s.Z), predictedShare*s.Length*s.Length
 		if s.Gap <= want && p.settle(y, from, excess) {
 			p.readMultipliers()
 			return true
 		}
-		if !gains.goesOn(max(s.Gap, promiseShare*want), max(excess, feasible.Tolerance), max(s.Broken, leastViolation*outside)) {
+		if !gains.goesOn(max(s.Gap, predictedShare*want), max(excess, feasible.Tolerance), max(s.Broken, leastViolation*outside)) {
 			break
 		}
 	}

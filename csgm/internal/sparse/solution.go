@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// A step is solved to this share of its promise, and a proof to this share of the aim.
-	promiseShare, aimShare = 0.03, 0.1
+	// A step is solved to this share of its predicted decrease, and a proof to this share of the target gap.
+	predictedShare, targetShare = 0.03, 0.1
 	// Without constraints, a step starts from a gap of at most warmGap times the last
-	// promise. With them, a solution to the end starts from wideGap times what a first step promises.
+	// promise. With them, a solution to the end starts from wideGap times what a first step predicts.
 	warmGap, wideGap = 1e3, 1e3
 	// While the proximal term fades, a step of the usual length costs 1/fadeLead of the gap.
 	fadeLead = 1e3
@@ -30,8 +30,8 @@ type solution struct {
 	x     cut.Point
 	judge model.Judge
 
-	promise float64 // Of the best trial so far,
-	excess  float64 // and by what share that breaks a row.
+	predicted float64 // Of the best trial so far,
+	excess    float64 // and by what share that breaks a row.
 }
 
 // outcome is how a solution ended.
@@ -48,9 +48,9 @@ const (
 // start begins the solver with slacks as wide as steps for t need, at the given gap. It
 // returns the usual length of a step.
 func (s *solution) start(gap, t, slope float64) (usual float64) {
-	s.master.solver.Start(max(gap, s.judge.Aim(0)), t)
+	s.master.solver.Start(max(gap, s.judge.Target(0)), t)
 	copy(s.trial, s.x.X)
-	s.promise, s.excess = 0, 0
+	s.predicted, s.excess = 0, 0
 	return max(t*slope, s.master.problem.Size)
 }
 
@@ -58,18 +58,18 @@ func (s *solution) start(gap, t, slope float64) (usual float64) {
 func (s *solution) step(t float64) outcome {
 	slope, outside := s.master.slope, s.master.outside
 	gap := t*slope*slope + outside*outside/t
-	if s.lastPromise > 0 && len(s.master.constraints.rows) == 0 { // With constraints, too small a start jams.
-		gap = min(gap, warmGap*max(s.lastPromise, s.judge.Aim(0)))
+	if s.lastPredicted > 0 && len(s.master.constraints.rows) == 0 { // With constraints, too small a start jams.
+		gap = min(gap, warmGap*max(s.lastPredicted, s.judge.Target(0)))
 	}
 	usual, solver := s.start(gap, t, slope), s.master.solver
 	for gains, floor := (progress{}), 0.0; solver.Step(floor); {
 		excess := s.consider()
-		want := max(-promiseShare*solver.Value, aimShare*s.judge.Aim(-solver.Value))
+		want := max(-predictedShare*solver.Value, targetShare*s.judge.Target(-solver.Value))
 		unsettled := solver.Unsettled * min(t*solver.Unsettled, max(solver.Length, usual))
 		if max(solver.Gap, unsettled) <= want && s.finish(want) {
 			return solved
 		}
-		least := promiseShare * want
+		least := predictedShare * want
 		floor = floorFor(least, excess)
 		if !gains.goesOn(max(solver.Gap, least), max(unsettled, least), max(excess, feasible.Tolerance)) {
 			break
@@ -90,7 +90,7 @@ func (s *solution) toTheEnd(t, most float64) outcome {
 	for try := 0; end == jammed; try, t = try+1, t*wideGap {
 		s.master.againIfThin(func() bool {
 			end = s.fade(t*slope*slope+outside*outside/t, t, slope, most, try < maxWidenings)
-			return end != unfinished || s.promise > 0
+			return end != unfinished || s.predicted > 0
 		})
 	}
 	return end
@@ -104,30 +104,30 @@ func (s *solution) fade(gap, t, slope, most float64, wary bool) outcome {
 	}
 	usual := s.start(gap, t, slope)
 	for gains, floor := (progress{}), 0.0; ; {
-		aim := s.judge.Aim(-solver.Value)
-		solver.SetT(max(solver.T(), max(lead*usual*usual, solver.Length*solver.Length)/max(solver.Gap, aimShare*aim)))
+		target := s.judge.Target(-solver.Value)
+		solver.SetT(max(solver.T(), max(lead*usual*usual, solver.Length*solver.Length)/max(solver.Gap, targetShare*target)))
 		if !solver.Step(floor) {
 			return unfinished
 		}
-		excess, aim := s.consider(), s.judge.Aim(-solver.Value)
-		if s.promise > most || solver.Length > maxLeap*usual {
+		excess, target := s.consider(), s.judge.Target(-solver.Value)
+		if s.predicted > most || solver.Length > maxLeap*usual {
 			return tooFar
 		}
 		if wary && -solver.Value > gap {
 			return jammed
 		}
-		if solver.Gap <= aim && s.tryProof(aim) {
-			if -solver.Value <= aim {
+		if solver.Gap <= target && s.tryProof(target) {
+			if -solver.Value <= target {
 				return proved
 			}
-			if s.finish(aim) {
+			if s.finish(target) {
 				return solved
 			}
 		}
-		if solver.Gap <= aimShare*aim {
+		if solver.Gap <= targetShare*target {
 			lead *= fadeLead
 		}
-		least := promiseShare * aim
+		least := predictedShare * target
 		floor = floorFor(least, excess)
 		if !gains.goesOn(max(solver.Gap, least), max(solver.Unsettled*max(solver.Length, usual), least), max(excess, feasible.Tolerance)) {
 			return unfinished
@@ -149,7 +149,7 @@ func floorFor(least, excess float64) float64 {
 func (s *solution) consider() (excess float64) {
 	solver := s.master.solver
 	excess = max(s.master.point(s.candidate, s.x.X, solver.Z), s.clipped())
-	if worth(-solver.Value, excess) > worth(s.promise, s.excess) {
+	if worth(-solver.Value, excess) > worth(s.predicted, s.excess) {
 		s.keep(-solver.Value, excess)
 	}
 	return excess
@@ -165,20 +165,20 @@ func (s *solution) clipped() float64 {
 	return 0
 }
 
-// worth is the promise of a trial, or half of that or less if it has to be mended.
-func worth(promise, excess float64) float64 {
+// worth is the predicted decrease of a trial, or half of that or less if it has to be mended.
+func worth(predicted, excess float64) float64 {
 	switch {
 	case excess <= feasible.Tolerance:
-		return promise
+		return predicted
 	case excess <= mendable:
-		return promise / 2
+		return predicted / 2
 	}
 	return 0
 }
 
-func (s *solution) keep(promise, excess float64) {
+func (s *solution) keep(predicted, excess float64) {
 	copy(s.trial, s.candidate)
-	s.promise, s.excess = promise, excess
+	s.predicted, s.excess = predicted, excess
 }
 
 // finish makes the solver's step the trial, snapped if that loses no more than want, and
@@ -200,11 +200,11 @@ func (s *solution) finish(want float64) bool {
 }
 
 // tryProof keeps the solver's multipliers if they prove more than the model's, about its
-// step or, if that promises no more than the aim, about x. It reports whether that is enough.
-func (s *solution) tryProof(aim float64) bool {
+// step or, if that predicts no more than the target gap, about x. It reports whether that is enough.
+func (s *solution) tryProof(target float64) bool {
 	y := s.x
-	if promise := -s.master.solver.Value; promise > aim {
-		y = cut.Point{X: s.candidate, F: s.x.F - promise}
+	if predicted := -s.master.solver.Value; predicted > target {
+		y = cut.Point{X: s.candidate, F: s.x.F - predicted}
 	}
 	s.saved = s.saved[:0]
 	if !math.IsInf(s.share, 1) {

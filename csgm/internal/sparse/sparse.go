@@ -61,10 +61,10 @@ type Model struct {
 	// set once a plan that trusted that has failed.
 	straight, patient bool
 	// unproved is set once a search has shown that the cuts, as they are, prove too little.
-	unproved    bool
-	lastPromise float64
-	longest     float64 // The t that the convex constraints allow, or 0 if not known.
-	share       float64 // What the duals prove, as a share of the aim, or +Inf if not known.
+	unproved      bool
+	lastPredicted float64
+	longest       float64 // The t that the convex constraints allow, or 0 if not known.
+	share         float64 // What the duals prove, as a share of the target gap, or +Inf if not known.
 
 	certificate                                  model.Certificate
 	trial, candidate, curved, leastSlopes, saved []float64
@@ -155,13 +155,13 @@ func (m *Model) CheckConvex() error {
 	return fmt.Errorf("%w: %s has a matrix that is not positive semidefinite, must be convex", adapter.ErrSetting, f.Name(max(0, k)))
 }
 
-// Habits implements model.Model.
-func (m *Model) Habits() model.Habits {
+// Tuning implements model.Model.
+func (m *Model) Tuning() model.Tuning {
 	widest := 0
 	for _, b := range m.blocks {
 		widest = max(widest, min(len(b.vars), b.room))
 	}
-	return model.Habits{Kind: "sparse", Rates: rates, SettleCalls: settleCalls + widest, StuckCalls: stuckCalls + 2*widest, FarSighted: true, ByValue: true}
+	return model.Tuning{Kind: "sparse", Rates: rates, SettleCalls: settleCalls + widest, StuckCalls: stuckCalls + 2*widest, ByValue: true}
 }
 
 // Restart implements model.Model.
@@ -211,11 +211,11 @@ func (m *Model) exact() bool { return m.reader != nil && m.reader.ReadyMade() }
 // begin sets the metric, and returns the speed.
 func (m *Model) begin(x cut.Point, metric model.Metric) (speed float64) {
 	m.master.setMetric(m.metricFor(metric.Units))
-	m.moved, m.unproved, m.lastPromise, m.longest = false, false, 0, 0
+	m.moved, m.unproved, m.lastPredicted, m.longest = false, false, 0, 0
 	return math.Sqrt(floats.Dot(floats.DivTo(m.curved, x.Grad, m.master.metric), x.Grad))
 }
 
-// Resume implements model.Model. Cuts are of use only for the same terms.
+// Resume implements model.Resumer. Cuts are of use only for the same terms.
 func (m *Model) Resume(earlier model.Model, x cut.Point, call int, metric model.Metric) (speed float64, ok bool) {
 	old := earlier.(*Model)
 	if (old.reader == nil) != (m.reader == nil) || m.reader != nil && old.reader.Function != m.reader.Function || len(old.blocks) != len(m.blocks) {
@@ -230,18 +230,9 @@ func (m *Model) Resume(earlier model.Model, x cut.Point, call int, metric model.
 	return m.begin(x, metric), !lesson.Refuted
 }
 
-// Shape implements model.Model. The metric is fixed, and so has none.
-func (*Model) Shape() []float64 { return nil }
-
-// Foresee implements model.Model. The Habits keep it from being asked.
-func (*Model) Foresee(cut.Point, float64) model.Plan { return model.Plan{} }
-
-// FarPoint implements model.Model. Each term's cuts are compared with every value of it.
-func (*Model) FarPoint(cut.Point) []float64 { return nil }
-
 // Learn implements model.Model.
 func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {
-	m.moved, m.unproved, m.lastPromise = step.Trial.F < x.F, false, step.Promise
+	m.moved, m.unproved, m.lastPredicted = step.Trial.F < x.F, false, step.Predicted
 	lesson := m.learn(step.Trial, m.latest(), step.Call, m.moved)
 	rise, _ := step.Trial.Rise(x.X)
 	lesson.Error = x.F - step.Trial.F - rise

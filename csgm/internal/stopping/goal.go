@@ -11,7 +11,7 @@ import (
 const (
 	// With no Tolerance a run aims at the first relative gap, and accepts the second
 	// once gains have stopped.
-	defaultAim, defaultLimit = 1e-9, 1e-6
+	defaultTarget, defaultLimit = 1e-9, 1e-6
 	// Steps then work towards this share of the second.
 	settledShare = 0.1
 	// Under a loose tolerance a gentle slope would pass for level, so the proof must
@@ -96,8 +96,8 @@ func (s Survey) floor(settled bool) float64 {
 
 // Goal is a tolerance in the units of f and x.
 type Goal struct {
-	// Aim is the gap that steps work towards, and Limit the widest that is accepted.
-	Aim, Limit float64
+	// Target is the gap that steps work towards, and Limit the widest that is accepted.
+	Target, Limit float64
 	// Asked is the gap that the caller would be content with, which may be wider still.
 	Asked float64
 	// Scale is what those are relative to.
@@ -115,13 +115,13 @@ func (t Tolerance) Goal(s Survey, settled bool, stage Stage) Goal {
 	if stage == LastChance {
 		limit = promised
 	}
-	g.Aim = t.lessDeclared(min(max(cmp.Or(t.Relative, defaultAim)*g.Scale, floor), limit))
+	g.Target = t.lessDeclared(min(max(cmp.Or(t.Relative, defaultTarget)*g.Scale, floor), limit))
 	g.Limit = t.lessDeclared(limit)
 	g.Asked = max(g.Limit, min(promised, maxLeniency*g.Limit))
 
 	g.Radius = g.Reach
 	if stage < Stuck { // A run that is stuck has shown that its slope is not just gentle.
-		g.Radius *= max(1, min(g.Aim/max(defaultAim*g.Scale, floor), maxWidening))
+		g.Radius *= max(1, min(g.Target/max(defaultTarget*g.Scale, floor), maxWidening))
 	}
 	return g
 }

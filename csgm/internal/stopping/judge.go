@@ -93,7 +93,7 @@ func (j *Judge) Refer(from, to cut.Point, t Tolerance) {
 // ball within its region fails, so does the gap.
 func (j *Judge) Ball(x []float64, g Goal, radius, limit float64) (within, gap float64) {
 	least := g.Radius * cut.Likely
-	if scale := j.Region(x, g, g.Aim).Scale; scale != nil {
+	if scale := j.Region(x, g, g.Target).Scale; scale != nil {
 		least *= floats.Min(scale)
 	}
 	for {

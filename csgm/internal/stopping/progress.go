@@ -24,12 +24,12 @@ type mark struct {
 
 // Progress counts calls without a gain, and spaces out the searches for a proof.
 type Progress struct {
-	habits model.Habits
+	tuning model.Tuning
 	rough  bool // A gradual model serves a rough tolerance.
 
-	call       int
-	aim, worth mark // The last gains of those sizes.
-	idle       int  // Calls since the second, ties aside.
+	call          int
+	target, worth mark // The last gains of those sizes.
+	idle          int  // Calls since the second, ties aside.
 
 	searchAt, wait int
 	deepAt         int
@@ -39,10 +39,10 @@ type Progress struct {
 }
 
 // NewProgress returns the progress of a run from the value f at the given call.
-func NewProgress(habits model.Habits, t Tolerance, call int, f float64) Progress {
+func NewProgress(tuning model.Tuning, t Tolerance, call int, f float64) Progress {
 	return Progress{
-		habits: habits, rough: habits.Gradual && t.Relative >= roughTolerance,
-		aim: mark{f, call}, worth: mark{f, call}, wait: 2, cycleValue: math.Inf(1),
+		tuning: tuning, rough: tuning.Gradual && t.Relative >= roughTolerance,
+		target: mark{f, call}, worth: mark{f, call}, wait: 2, cycleValue: math.Inf(1),
 	}
 }
 
@@ -50,8 +50,8 @@ func NewProgress(habits model.Habits, t Tolerance, call int, f float64) Progress
 // found another piece of a maximum, which is progress though f stays level.
 func (p *Progress) Note(call int, f float64, tie bool, g Goal) {
 	p.call = call
-	if f < p.aim.value-g.Aim {
-		p.aim, p.wait = mark{f, call}, 2
+	if f < p.target.value-g.Target {
+		p.target, p.wait = mark{f, call}, 2
 	}
 	if !tie {
 		p.idle++
@@ -67,21 +67,21 @@ func (p *Progress) Note(call int, f float64, tie bool, g Goal) {
 
 // Settled reports that gains have stopped for as long as it takes to fill a store.
 func (p *Progress) Settled() bool {
-	last := p.aim
-	if p.habits.Gradual {
+	last := p.target
+	if p.tuning.Gradual {
 		last = p.worth
 	}
-	return p.call-last.call > p.habits.SettleCalls
+	return p.call-last.call > p.tuning.SettleCalls
 }
 
 // Stuck reports that they have stopped for longer than the metric takes to learn.
 func (p *Progress) Stuck() bool {
-	least := min(p.habits.StuckCalls, mostIdle)
+	least := min(p.tuning.StuckCalls, mostIdle)
 	if p.rough {
 		least = leastIdle
 	}
-	fading := p.habits.Gradual && p.idle > max(least, min(int(idleShare*float64(p.worth.call)), mostIdle))
-	return fading || p.call-p.aim.call > p.habits.StuckCalls
+	fading := p.tuning.Gradual && p.idle > max(least, min(int(idleShare*float64(p.worth.call)), mostIdle))
+	return fading || p.call-p.target.call > p.tuning.StuckCalls
 }
 
 // SearchDue reports whether to search the model's cuts for a proof now.
@@ -95,7 +95,7 @@ func (p *Progress) SearchSoon() { p.searchAt = 0 }
 
 // DeepSearchDue reports whether to search the archive too.
 func (p *Progress) DeepSearchDue() bool {
-	return p.habits.Archived && p.Settled() && p.call >= p.deepAt
+	return p.tuning.Archived && p.Settled() && p.call >= p.deepAt
 }
 
 // SearchedDeep puts off the next deep search by so many calls.
@@ -108,8 +108,8 @@ func (p *Progress) Cycle(f float64, g Goal, spoilt bool) bool {
 		p.cycles = 0
 	}
 	p.cycles++
-	p.cycleValue, p.aim.call, p.idle = f, p.call, 0
-	if p.habits.Gradual && !spoilt {
+	p.cycleValue, p.target.call, p.idle = f, p.call, 0
+	if p.tuning.Gradual && !spoilt {
 		return p.cycles == 1 && !p.rough
 	}
 	return p.cycles <= maxIdleCycles

@@ -12,25 +12,25 @@ import (
 
 func TestGoals(t *testing.T) {
 	for name, c := range map[string]struct {
-		tolerance  Tolerance
-		survey     Survey
-		settled    bool
-		stage      Stage
-		aim, limit float64
+		tolerance     Tolerance
+		survey        Survey
+		settled       bool
+		stage         Stage
+		target, limit float64
 	}{
-		"relative to f":             {survey: Survey{First: 900, Highest: 900, F: 100}, aim: 1e-7, limit: 1e-4},
-		"to 1 for a small f":        {survey: Survey{First: 9, Highest: 9}, aim: 1e-9, limit: 1e-6},
-		"to a small decrease":       {survey: Survey{First: 1e-4, Highest: 1}, aim: 1e-13, limit: 1e-10},
-		"to the rise from the best": {survey: Survey{Highest: 0.5}, aim: 5e-10, limit: 5e-7},
-		"above the value's share":   {survey: Survey{First: 1e6 + 1, Highest: 1e6 + 1, F: 1e6}, aim: 1e-6, limit: 1e-3},
-		"above zero":                {survey: Survey{FirstSlope: 5}, aim: 1e-21, limit: 1e-18},
-		"above the noise":           {survey: Survey{First: 9, Highest: 9, F: 1, Noise: 1e-8}, aim: 4e-8, limit: 1e-6},
-		"once settled":              {survey: Survey{First: 9, Highest: 9}, settled: true, aim: 1e-7, limit: 1e-6},
-		"at the last chance":        {survey: Survey{FirstSlope: 5}, stage: LastChance, aim: 1e-21, limit: 1e-6},
-		"with a declared error":     {tolerance: Tolerance{OracleError: 0.1}, survey: Survey{First: 9, Highest: 9}, aim: 0.2, limit: 0.2},
+		"relative to f":             {survey: Survey{First: 900, Highest: 900, F: 100}, target: 1e-7, limit: 1e-4},
+		"to 1 for a small f":        {survey: Survey{First: 9, Highest: 9}, target: 1e-9, limit: 1e-6},
+		"to a small decrease":       {survey: Survey{First: 1e-4, Highest: 1}, target: 1e-13, limit: 1e-10},
+		"to the rise from the best": {survey: Survey{Highest: 0.5}, target: 5e-10, limit: 5e-7},
+		"above the value's share":   {survey: Survey{First: 1e6 + 1, Highest: 1e6 + 1, F: 1e6}, target: 1e-6, limit: 1e-3},
+		"above zero":                {survey: Survey{FirstSlope: 5}, target: 1e-21, limit: 1e-18},
+		"above the noise":           {survey: Survey{First: 9, Highest: 9, F: 1, Noise: 1e-8}, target: 4e-8, limit: 1e-6},
+		"once settled":              {survey: Survey{First: 9, Highest: 9}, settled: true, target: 1e-7, limit: 1e-6},
+		"at the last chance":        {survey: Survey{FirstSlope: 5}, stage: LastChance, target: 1e-21, limit: 1e-6},
+		"with a declared error":     {tolerance: Tolerance{OracleError: 0.1}, survey: Survey{First: 9, Highest: 9}, target: 0.2, limit: 0.2},
 	} {
 		g := c.tolerance.Goal(c.survey, c.settled, c.stage)
-		assert.InEpsilon(t, c.aim, g.Aim, 1e-9, name)
+		assert.InEpsilon(t, c.target, g.Target, 1e-9, name)
 		assert.InEpsilon(t, c.limit, g.Limit, 1e-9, name)
 	}
 	loose, survey := Tolerance{Relative: 1e-2}, Survey{First: 9, Highest: 9, Norm: 3}
@@ -42,7 +42,7 @@ func TestGoals(t *testing.T) {
 func TestARoughRunDoesNotWaitForGainsThatNobodyAskedFor(t *testing.T) {
 	rough := Tolerance{Relative: 1e-3}
 	g := rough.Goal(Survey{First: 1100, Highest: 1100, F: 1000}, false, Gaining)
-	p := NewProgress(model.Habits{Gradual: true, StuckCalls: 1000}, rough, 0, 1000)
+	p := NewProgress(model.Tuning{Gradual: true, StuckCalls: 1000}, rough, 0, 1000)
 	for call := range 30 {
 		p.Note(call, 1000-0.002*float64(call), false, g)
 	}
@@ -57,15 +57,15 @@ func TestAProofGoesByEachVariablesOwnSlopes(t *testing.T) {
 		j := NewJudge(feasible.New(1, nil))
 		j.See([]float64{seen}, 1)
 		j.Latest.Reset(1)
-		assert.False(t, j.Holds(x, g, g.Aim), "no cut")
+		assert.False(t, j.Holds(x, g, g.Target), "no cut")
 		j.Latest.Add(1, []float64{1e-13}, 0, 0)
 		j.Latest.Portions = []model.Portion{{Source: 1, Weight: 1}}
-		assert.Equal(t, want, j.Holds(x, g, g.Aim), seen)
+		assert.Equal(t, want, j.Holds(x, g, g.Target), seen)
 	}
 }
 
 func TestProgressCountsCallsWithoutAGain(t *testing.T) {
-	p, g := NewProgress(model.Habits{SettleCalls: 2, StuckCalls: 4}, Tolerance{}, 0, 10), Goal{Aim: 0.1, Limit: 0.1, Asked: 0.1}
+	p, g := NewProgress(model.Tuning{SettleCalls: 2, StuckCalls: 4}, Tolerance{}, 0, 10), Goal{Target: 0.1, Limit: 0.1, Asked: 0.1}
 	for call, f := range []float64{10, 9, 9, 8.95, 8.95, 8.95, 8.95} {
 		p.Note(call, f, false, g)
 		assert.Equal(t, call > 3, p.Settled(), call)

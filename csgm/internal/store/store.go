@@ -105,12 +105,12 @@ func New(size Size, oracleError float64) *Store {
 // Size returns what the store was made for.
 func (s *Store) Size() Size { return s.size }
 
-// Habits returns those that follow from the size. Gains have settled once they have
+// Tuning returns the part that follows from the size. Gains have settled once they have
 // stopped for as long as it takes to fill a full store, and a metric takes up to ten
 // calls a variable to learn.
-func (s *Store) Habits() model.Habits {
+func (s *Store) Tuning() model.Tuning {
 	n := s.size.N
-	h := model.Habits{SettleCalls: 2*n + 20, StuckCalls: min(10*n+100, 2*n+1000), Archived: s.size.Archive > 0, Pointless: !s.size.Points}
+	h := model.Tuning{SettleCalls: 2*n + 20, StuckCalls: min(10*n+100, 2*n+1000), Archived: s.size.Archive > 0}
 	if s.size.Room < Full(n) {
 		h.SettleCalls = min(h.SettleCalls, smallSettle)
 	}

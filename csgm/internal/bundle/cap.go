@@ -8,13 +8,13 @@ import (
 )
 
 // A variable on a bound whose slope, pointing outwards, is hugeSlope times as steep as any
-// seen in the free variables gets one that is only tameSlope times as steep.
-const hugeSlope, tameSlope = 1e9, 1e6
+// seen in the free variables gets one that is only cappedSlope times as steep.
+const hugeSlope, cappedSlope = 1e9, 1e6
 
-// tamed returns p with such slopes lowered, and reports whether there were any. Within the
+// capSlopes returns p with such slopes lowered, and reports whether there were any. Within the
 // box that is still a cut. A cost of 1e30 that closes a route would otherwise leave no
 // digits for the others, where rows tie the variables together.
-func (s *Solver) tamed(p cut.Point) (cut.Point, bool) {
+func (s *Solver) capSlopes(p cut.Point) (cut.Point, bool) {
 	box, seen := s.set.Box, s.judge.Seen()
 	if box.Lower == nil || len(s.set.Items) == 0 {
 		return p, false
@@ -34,7 +34,7 @@ func (s *Solver) tamed(p cut.Point) (cut.Point, bool) {
 			if !changed {
 				p.Grad, changed = slices.Clone(p.Grad), true
 			}
-			p.Grad[i] = math.Copysign(tameSlope*free/s.set.Unit(i), g)
+			p.Grad[i] = math.Copysign(cappedSlope*free/s.set.Unit(i), g)
 		}
 	}
 	return p, changed

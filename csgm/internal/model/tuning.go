@@ -1,7 +1,7 @@
 package model
 
-// Habits are all that the loop does differently for one model than for another.
-type Habits struct {
+// Tuning is how patient the loop is with a model, and how it sizes its steps.
+type Tuning struct {
 	// Kind names the model. Only those of one kind can take over from each other.
 	Kind  string
 	Rates Rates
@@ -13,36 +13,31 @@ type Habits struct {
 	Gradual bool
 	// Archived is set if a deep search has more cuts to go by than a step.
 	Archived bool
-	// Pointless is set if the cuts do not keep their points, so that FarPoint is nil.
-	Pointless bool
-	// ByValue sizes the first step so that it promises max(1, |f|), and not so that its
+	// ByValue sizes the first step so that it predicts max(1, |f|), and not so that its
 	// length is max(1, ‖x‖). That suits a metric whose units are those of f.
 	ByValue bool
 	// MaxItems is the most items that the feasible set may come to have, or 0 for any number.
 	MaxItems int
-	// FarSighted is set if a plan has already tried as long a t as helps. There is then no
-	// step further away to check a proof with, and Foresee is never called.
-	FarSighted bool
 }
 
 // Rates say how t follows the outcome of a step. Larger factors reach a far minimum
 // sooner, and overshoot it more.
 type Rates struct {
-	// A step is good if it keeps GoodShare of its promise.
+	// A step is good if it keeps GoodShare of its predicted decrease.
 	GoodShare float64
 	// These are the factors after a descent, after a good step, and from the third
 	// good one in a row.
 	Descent, Good, Streak float64
-	// Whole, if not 0, is the factor after a step that kept all of its promise.
+	// Whole, if not 0, is the factor after a step that kept all of its predicted decrease.
 	Whole float64
 
 	// Null is the factor after any other step. A long run is one in which much is to
 	// be learned, and t must outlast that. So after CalmSteps the factor is half as
 	// far from 1, and in the end 1/MaxCalm as far.
 	Null, CalmSteps, MaxCalm float64
-	// Far is a further factor if the new cut's error is above FarError promises.
+	// Far is a further factor if the new cut's error is above FarError predicted decreases.
 	Far, FarError float64
-	// Spent is another if the slope makes up less than SpentShare of the promise.
+	// Spent is another if the slope makes up less than SpentShare of the predicted decrease.
 	// A small store then has nothing more to cancel, and needs nearer cuts.
 	Spent, SpentShare float64
 }
