@@ -245,8 +245,12 @@ func (r *run) tell(t Trial) (optimize.Status, error) {
 	point := cut.Point(t.Point)
 	r.audit.Watch(r.state.Calls, cut.Point(r.state.Current), point, min(r.Scale(), r.origin.F-r.best.F))
 	outcome := r.rule.Tell(t)
-	if t.F < r.state.Best.F {
+	// A Prover may see a gain that the rounding of the value hides, or know that one is only rounding.
+	if _, proves := r.rule.(Prover); !proves && t.F < r.state.Best.F || proves && outcome.Kind != Null {
 		r.state.Best = t.Point
+		if proves && t.F <= r.best.F+cut.Roundoff(0)*math.Abs(r.best.F) {
+			r.keep(&point, true)
+		}
 	}
 	if outcome.Restart == CycleRestart {
 		r.state.Current = r.state.Best

@@ -5,12 +5,15 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/adapter/terms"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/internal/matrix"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -25,8 +28,8 @@ var ErrInfeasible = feasible.ErrInfeasible
 // too ill-conditioned for double precision. A feasible start needs no search.
 var ErrNoFeasiblePoint = feasible.ErrNoFeasiblePoint
 
-// Constraint is a condition on x, from [Equal], [AtMost], [AtLeast], [Linear] or
-// [Convex]. It keeps its arguments and does not copy them: each run reads them as
+// Constraint is a condition on x, from [Equal], [AtMost], [AtLeast], [Linear],
+// [Limit] or [Convex]. It keeps its arguments and does not copy them: each run reads them as
 // they then are.
 type Constraint struct {
 	// items returns its rows for n variables, or what is wrong with it.
@@ -119,12 +122,32 @@ func Convex(c adapter.Oracle) Constraint {
 	}}
 }
 
+// Limit is the constraint f(x) ≤ upper for a sum of terms: a ball, a variance, a CVaR or a
+// likelihood. It has one entry in [Proof].Multipliers. The sparse metric solves it exactly if its
+// terms are ready-made. One with a Custom loss or with Blocks acts as [Convex] does.
+func Limit(f *terms.Function, upper float64) Constraint {
+	return Constraint{func(n int) ([]feasible.Item, error) {
+		inner := (*sum.Function)(f)
+		switch {
+		case f == nil:
+			return nil, errors.New("has a nil function, must have one")
+		case !(upper > math.Inf(-1)):
+			return nil, fmt.Errorf("has the limit %v, must have a finite one, or +Inf for none", upper)
+		case inner.Check(n) != nil:
+			return nil, fmt.Errorf("is a Limit in which %s", strings.TrimPrefix(inner.Check(n).Error(), adapter.ErrSetting.Error()+": "))
+		case math.IsInf(upper, 1):
+			return []feasible.Item{{Lower: math.Inf(-1), Upper: upper, Row: -1}}, nil
+		}
+		return []feasible.Item{feasible.NewLimit(inner, upper)}, nil
+	}}
+}
+
 // feasibleSet checks the constraints for n variables.
 func feasibleSet(constraints []Constraint, n int) (*feasible.Set, error) {
 	var all []feasible.Item
 	for k, c := range constraints {
 		if c.items == nil {
-			return nil, badField("Constraints[%d] is the zero value, must come from Equal, AtMost, AtLeast, Linear or Convex", k)
+			return nil, badField("Constraints[%d] is the zero value, must come from Equal, AtMost, AtLeast, Linear, Limit or Convex", k)
 		}
 		items, err := c.items(n)
 		if err != nil {

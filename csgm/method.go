@@ -10,6 +10,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/adapter/terms"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/choose"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/dense"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/published"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/stopping"
@@ -166,16 +167,16 @@ func (m *Method) rule(n int) adapter.Rule {
 	if err != nil {
 		return refusal{err: err}
 	}
-	parts := picker{Method: m}
+	request := choose.Request{Metric: choose.Metric(m.Metric), Store: m.Store, OracleError: m.OracleError}
 	settings := bundle.Settings{Tolerance: stopping.Tolerance{Relative: m.Tolerance, OracleError: m.OracleError}, Reuse: bundle.Reuse(m.Reuse)}
 	if m.Terms != nil {
-		parts.reader = answers.New((*sum.Function)(m.Terms), m.OracleError)
-		settings.Terms = parts.reader
+		request.Reader = answers.New((*sum.Function)(m.Terms), m.OracleError)
+		settings.Terms, settings.Function = request.Reader, request.Reader.Function
 	}
 	if m.owner == m && m.Reuse == ReuseCuts {
-		parts.earlier = m.reader
+		request.Earlier = m.reader
 	}
-	m.reader, settings.Pick = parts.reader, parts.pick
+	m.reader, settings.Pick = request.Reader, request.Parts
 	solver := bundle.New(set, settings)
 	if last, ok := m.last.(*bundle.Solver); ok && m.owner == m {
 		solver.Inherit(last)
@@ -202,7 +203,7 @@ func (m *Method) check(n int) error {
 	case m.Metric == Dense && n > denseLimit:
 		return badField("Metric = Dense needs %.0f GiB of memory for n = %d, and takes n ≤ %d; use Auto or Diagonal",
 			8*float64(n)*float64(n)/(1<<30), n, denseLimit)
-	case m.Metric == Dense && n > autoDenseLimit && dense.Bytes(n) > memory.Available():
+	case m.Metric == Dense && n > choose.DenseLimit && dense.Bytes(n) > memory.Available():
 		return badField("Metric = Dense needs %.1f GiB of memory for n = %d, and %.1f GiB is available; use Auto or Diagonal",
 			dense.Bytes(n)/(1<<30), n, memory.Available()/(1<<30))
 	}

@@ -15,7 +15,9 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/sparse"
+	"github.com/nonsmooth/nonsmooth/internal/memory"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
@@ -81,7 +83,7 @@ func TestTheSparseModelKnowsItsMemory(t *testing.T) {
 		require.NoError(t, err)
 		set := feasible.New(len(p.Start), nil)
 		set.Complete(feasible.Box{}, p.Start, func() bool { return true })
-		estimate := sparse.New(set, answers.New((*sum.Function)(p.Terms), 0), sparse.Settings{MaxBytes: 1e9}).Cost().Bytes
+		estimate := sparse.New(set, answers.New((*sum.Function)(p.Terms), 0), sparse.Settings{Budget: kkt.Budget{Memory: &memory.Budget{Share: 1, Most: 1e9}}}).Cost().Bytes
 		assert.Less(t, float64(after.TotalAlloc-before.TotalAlloc), 2*estimate, p.Name)
 	}
 }

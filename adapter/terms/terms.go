@@ -44,6 +44,23 @@ func L1(weights []float64) Term {
 	return newTerm(sum.Term{Kind: sum.L1, Loss: sum.Loss{Kink: sum.Kink{Lower: -1, Upper: 1}, Weights: weights}})
 }
 
+// Norm is Σ ‖r‖₂ over consecutive groups r of the rows of Ax − b. A nil a is the identity,
+// and a nil b is all zeros. With no size all rows are one group, with one size each group
+// has so many rows, and more sizes are those of the groups in turn.
+func Norm(a mat.Matrix, b []float64, sizes ...int) Term { return grouped(sum.Norm, a, b, sizes) }
+
+// Max is Σ max r, over groups r as in [Norm].
+func Max(a mat.Matrix, b []float64, sizes ...int) Term { return grouped(sum.Max, a, b, sizes) }
+
+// LogSumExp is Σ log Σ exp r, over groups r as in [Norm].
+func LogSumExp(a mat.Matrix, b []float64, sizes ...int) Term {
+	return grouped(sum.LogSumExp, a, b, sizes)
+}
+
+func grouped(kind sum.Kind, a mat.Matrix, b []float64, sizes []int) Term {
+	return newTerm(sum.Term{Kind: kind, Source: a, Loss: sum.Loss{Data: b}, Sizes: sizes})
+}
+
 // Linear is c·x.
 func Linear(c []float64) Term { return newTerm(sum.Term{Kind: sum.Linear, Vector: c}) }
 

@@ -145,14 +145,7 @@ func (m *Matrix) Compressed() *Matrix {
 }
 
 // Identity returns that of order n.
-func Identity(n int) *Matrix {
-	m := NewSparse(n)
-	for i := range int32(n) {
-		m.Append(i, 1)
-		m.EndRow()
-	}
-	return m
-}
+func Identity(n int) *Matrix { return Diagonal(slices.Repeat([]float64{1}, n)) }
 
 // SymmetricPart returns ½(M + Mᵀ), which is dense if M is.
 func (m *Matrix) SymmetricPart() *Matrix {
@@ -170,4 +163,80 @@ func (m *Matrix) SymmetricPart() *Matrix {
 		rows, columns, values = append(rows, i, j), append(columns, j, i), append(values, v/2, v/2)
 	})
 	return FromEntries(m.Rows, m.Cols, rows, columns, values)
+}
+
+// Diagonal returns the sparse matrix with this diagonal.
+func Diagonal(d []float64) *Matrix {
+	m := &Matrix{Cols: len(d), Start: make([]int, 1, len(d)+1), Index: make([]int32, 0, len(d)), Values: make([]float64, 0, len(d))}
+	for i, v := range d {
+		m.Append(int32(i), v)
+		m.EndRow()
+	}
+	return m
+}
+
+// Transposed returns a copy of the transpose, in sparse rows.
+func (m *Matrix) Transposed() *Matrix {
+	m = m.Compressed()
+	index := m.Index[m.Start[0]:m.Start[m.Rows]]
+	ends := make([]int, m.Cols+2)
+	for _, j := range index {
+		ends[j+2]++
+	}
+	for j := range m.Cols {
+		ends[j+2] += ends[j+1]
+	}
+	t := &Matrix{Rows: m.Cols, Cols: m.Rows, Start: ends[:m.Cols+1], Index: make([]int32, len(index)), Values: make([]float64, len(index))}
+	for i := range m.Rows {
+		columns, values := m.Row(i)
+		for k, j := range columns {
+			at := ends[j+1]
+			t.Index[at], t.Values[at], ends[j+1] = int32(i), values[k], at+1
+		}
+	}
+	return t
+}
+
+// Select returns a copy of some rows and columns, each in order or nil for all. A dense
+// copy has only those columns, and a sparse one keeps their numbers.
+func (m *Matrix) Select(rows, columns []int32) *Matrix {
+	if rows == nil && columns == nil {
+		return m
+	}
+	count, width, wanted := m.Rows, m.Cols, make([]bool, m.Cols)
+	if rows != nil {
+		count = len(rows)
+	}
+	if columns != nil {
+		width = len(columns)
+	}
+	for _, j := range columns {
+		wanted[j] = true
+	}
+	part := NewSparse(m.Cols)
+	if m.Dense() {
+		part = NewDense(count, width, width, make([]float64, count*width))
+	}
+	for place := range count {
+		i := place
+		if rows != nil {
+			i = int(rows[place])
+		}
+		switch index, values := m.Row(i); {
+		case !m.Dense():
+			for k, j := range index {
+				if columns == nil || wanted[j] {
+					part.Append(j, values[k])
+				}
+			}
+			part.EndRow()
+		case columns == nil:
+			copy(part.views[place], values)
+		default:
+			for k, j := range columns {
+				part.views[place][k] = values[j]
+			}
+		}
+	}
+	return part
 }

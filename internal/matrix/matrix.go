@@ -2,6 +2,7 @@
 package matrix
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -54,8 +55,8 @@ func (m *Matrix) EndRow() { m.Rows, m.Start = m.Rows+1, append(m.Start, len(m.Va
 // Dense reports whether the rows are.
 func (m *Matrix) Dense() bool { return m.Start == nil }
 
-// Entries returns how many are stored.
-func (m *Matrix) Entries() int {
+// Stored returns the number of entries.
+func (m *Matrix) Stored() int {
 	if m.Dense() {
 		return m.Rows * m.Cols
 	}
@@ -82,6 +83,34 @@ func (m *Matrix) Row(i int) (columns []int32, values []float64) {
 	return m.Index[m.Start[i]:m.Start[i+1]], m.Values[m.Start[i]:m.Start[i+1]]
 }
 
+// Entries yields the column and the value of each stored entry of a row.
+func (m *Matrix) Entries(i int) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		columns, values := m.Row(i)
+		for j, v := range values {
+			if columns != nil {
+				j = int(columns[j])
+			}
+			if !yield(j, v) {
+				return
+			}
+		}
+	}
+}
+
+// Single returns the one entry of a row that is not 0. The column is −1 if there are more,
+// and the value 0 if there are none.
+func (m *Matrix) Single(i int) (column int, value float64) {
+	for j, v := range m.Entries(i) {
+		if v != 0 && value != 0 {
+			return -1, 0
+		} else if v != 0 {
+			column, value = j, v
+		}
+	}
+	return column, value
+}
+
 // Dims implements mat.Matrix.
 func (m *Matrix) Dims() (rows, cols int) { return m.Rows, m.Cols }
 
@@ -106,11 +135,7 @@ func (m *Matrix) At(i, j int) float64 {
 // DoNonZero implements mat.NonZeroDoer.
 func (m *Matrix) DoNonZero(fn func(i, j int, v float64)) {
 	for i := range m.Rows {
-		columns, values := m.Row(i)
-		for j, v := range values {
-			if columns != nil {
-				j = int(columns[j])
-			}
+		for j, v := range m.Entries(i) {
 			if v != 0 {
 				fn(i, j, v)
 			}
@@ -165,4 +190,20 @@ func (m *Matrix) AddSizes(dst, y []float64) {
 			dst[j] += math.Abs(weight * values[k])
 		}
 	}
+}
+
+// AddSquares adds to dst the squared norm of each column, with the rows weighted.
+func (m *Matrix) AddSquares(dst []float64, weight func(row int) float64) {
+	for i := range m.Rows {
+		w := weight(i)
+		for j, v := range m.Entries(i) {
+			dst[j] += w * v * w * v
+		}
+	}
+}
+
+// AddWithSizes is AddTransposed to dst and AddSizes to sizes.
+func (m *Matrix) AddWithSizes(dst, sizes, y []float64) {
+	m.AddTransposed(dst, y)
+	m.AddSizes(sizes, y)
 }

@@ -13,6 +13,29 @@ import (
 // Available returns the bytes that Linux would give, or +Inf on other systems.
 func Available() float64 { return available(os.DirFS("/")) }
 
+// assumed is what any system is taken to have free, so that a small run reads no file.
+const assumed = 64 << 20
+
+// Budget is a share of the memory that is available when it is first asked for much.
+type Budget struct {
+	// Share is that share, and Most the bytes that it never exceeds: some systems do not tell.
+	Share, Most float64
+	bytes       float64
+}
+
+// Allows reports whether so many bytes are within the budget.
+func (b *Budget) Allows(bytes float64) bool {
+	return bytes <= min(assumed, b.Most) || bytes <= b.Bytes()
+}
+
+// Bytes returns the budget.
+func (b *Budget) Bytes() float64 {
+	if b.bytes == 0 {
+		b.bytes = min(b.Share*Available(), b.Most)
+	}
+	return b.bytes
+}
+
 func available(root fs.FS) float64 {
 	// after returns the number that follows a label in a file, or +Inf.
 	after := func(file, label string) float64 {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -33,6 +34,8 @@ type Answer struct {
 	cut.Point
 	// Each row has its product with X, and the value and a slope of its loss there.
 	Products, Values, Slopes []float64
+	// Rest is the value of all but the rows.
+	Rest float64
 	// Each block has a value, and a subgradient in its own variables.
 	BlockValues []float64
 	BlockGrads  [][]float64
@@ -83,6 +86,9 @@ func (f *Function) Check(n int) error {
 	}
 	return f.err
 }
+
+// N returns the number of variables.
+func (f *Function) N() int { return f.n }
 
 // Terms returns the terms, which must not be changed.
 func (f *Function) Terms() []Term { return f.terms }
@@ -145,7 +151,8 @@ func (f *Function) has(x []float64) bool {
 	return f.last != nil && f.last.valid && slices.Equal(f.last.X, x)
 }
 
-func (f *Function) newAnswer() *Answer {
+// NewAnswer returns room for an evaluation.
+func (f *Function) NewAnswer() *Answer {
 	a := &Answer{
 		Point:    cut.Point{X: make([]float64, f.n), Grad: make([]float64, f.n)},
 		Products: make([]float64, f.rows), Values: make([]float64, f.rows), Slopes: make([]float64, f.rows),
@@ -158,41 +165,52 @@ func (f *Function) newAnswer() *Answer {
 	return a
 }
 
-// evaluate sets last. It adds the terms in their order, whatever evaluated them.
+// evaluate sets last.
 func (f *Function) evaluate(ctx context.Context, x []float64) error {
 	if err := cmp.Or(f.Check(len(x)), ctx.Err()); err != nil {
 		return err
 	}
 	if f.last == nil {
-		f.last = f.newAnswer()
+		f.last = f.NewAnswer()
 	}
-	a := f.last
-	a.F, a.valid, a.Outside = 0, false, a.Outside[:0]
+	return f.add(ctx, f.last, x)
+}
+
+// Evaluate sets an answer of the caller's own.
+func (f *Function) Evaluate(ctx context.Context, a *Answer, x []float64) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.add(ctx, a, x)
+}
+
+// add adds the terms in their order, whatever evaluated them.
+func (f *Function) add(ctx context.Context, a *Answer, x []float64) error {
+	a.F, a.Rest, a.valid, a.Outside = 0, 0, false, a.Outside[:0]
 	copy(a.X, x)
 	clear(a.Grad)
 	for k := range f.terms {
 		var err error
 		switch t := &f.terms[k]; t.Kind {
-		case Rows, L1:
+		case Rows, L1, Norm, Max, LogSumExp:
 			err = t.addRows(a)
 		case Blocks:
 			err = t.addBlocks(ctx, a, f.Name(k))
 		case Linear:
-			a.F += t.Weight * floats.Dot(t.Vector, x)
+			a.Rest += t.Weight * floats.Dot(t.Vector, x)
 			floats.AddScaled(a.Grad, t.Weight, t.Vector)
 		case Quadratic:
 			a.scratch = vec.Sized(a.scratch, f.n)
 			t.A.Mul(a.scratch, x)
-			a.F += t.Weight * floats.Dot(a.scratch, x) / 2
+			a.Rest += t.Weight * floats.Dot(a.scratch, x) / 2
 			floats.AddScaled(a.Grad, t.Weight, a.scratch)
 		case Constant:
-			a.F += t.Weight * t.Vector[0]
+			a.Rest += t.Weight * t.Vector[0]
 		}
 		if err != nil {
 			return fmt.Errorf("nonsmooth: %s, %w", f.Name(k), err)
 		}
 	}
-	a.valid, a.fresh = true, true
+	a.F, a.valid, a.fresh = a.Rest+floats.Sum(a.Values), true, true
 	return nil
 }
 
@@ -202,4 +220,54 @@ func panicked(cause any) error {
 		return fmt.Errorf("panic: %w", err)
 	}
 	return fmt.Errorf("panic: %v", cause)
+}
+
+// InUnits returns a ReadyMade function as one of x/units.
+func (f *Function) InUnits(units []float64) *Function {
+	scaled, diagonal := &Function{n: f.n, terms: slices.Clone(f.terms), rows: f.rows, starts: f.starts}, matrix.Diagonal(units)
+	for k := range scaled.terms {
+		switch t := &scaled.terms[k]; {
+		case t.Kind == Linear:
+			t.Vector = floats.MulTo(make([]float64, f.n), t.Vector, units)
+		case t.Kind == Quadratic:
+			t.A = t.A.Times(diagonal).Transposed().Times(diagonal)
+		case t.HasRows():
+			t.A = t.A.Times(diagonal)
+		}
+	}
+	return scaled
+}
+
+// ColumnSizes returns for each variable how strongly the terms depend on it.
+func (f *Function) ColumnSizes() []float64 {
+	sizes := make([]float64, f.n)
+	for k := range f.terms {
+		switch t := &f.terms[k]; {
+		case t.Kind == Linear:
+			for j, c := range t.Vector {
+				sizes[j] += t.Weight * c * t.Weight * c
+			}
+		case t.Kind == Quadratic:
+			for j := range sizes {
+				sizes[j] += t.Weight * t.A.At(j, j)
+			}
+		case t.HasRows():
+			t.A.AddSquares(sizes, t.RowWeight)
+		}
+	}
+	for j, square := range sizes {
+		sizes[j] = math.Sqrt(square)
+	}
+	return sizes
+}
+
+// Entries returns the number of those in the terms' matrices, and of the blocks' variables.
+func (f *Function) Entries() int {
+	entries := f.starts[f.Blocks()]
+	for _, t := range f.terms {
+		if t.A != nil {
+			entries += t.A.Stored()
+		}
+	}
+	return entries
 }

@@ -13,12 +13,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nonsmooth/nonsmooth/internal/matrix"
-	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 // QuadraticShare is by how much of its size an entry of Q may miss being symmetric or
 // convex, as one does that was computed in single precision or read from text.
 const QuadraticShare = 1e-6
+
+// A dense Q is kept so if this share of its entries is not 0.
+const denseShare = 0.5
 
 // Kind says what a term is, by the name of its constructor.
 type Kind string
@@ -31,6 +33,9 @@ const (
 	Quadratic Kind = "Quadratic"
 	Constant  Kind = "Constant"
 	Blocks    Kind = "Blocks"
+	Norm      Kind = "Norm"
+	Max       Kind = "Max"
+	LogSumExp Kind = "LogSumExp"
 )
 
 // Oracle is terms.Oracle.
@@ -43,11 +48,12 @@ type Term struct {
 	// Err is a mistake that its constructor has found.
 	Err error
 
-	// Source is the caller's matrix of Rows or Quadratic. A is that once checked, and
-	// the identity for L1.
+	// Source is the caller's matrix. A is that once checked, and the identity for L1.
 	Source mat.Matrix
 	A      *matrix.Matrix
 	Loss   Loss
+	// Sizes are those of the groups of rows, as given. Group g begins at the row Starts[g].
+	Sizes, Starts []int
 	// Vector is the c of Linear, or the one value of Constant.
 	Vector []float64
 
@@ -60,62 +66,14 @@ type Term struct {
 	First int
 }
 
-// Loss is a convex function for each row.
-type Loss struct {
-	// Custom is the function, if it is not ready-made.
-	Custom func(i int, z float64) (f, slope float64)
-	// Kink is that of every row, but for its place, which is At[i], or 0 if At is nil.
-	Kink Kink
-	At   []float64
-	// Labelled turns the kink round where At is negative. Weights, if not nil, scale it.
-	Labelled bool
-	Weights  []float64
-}
-
-// Kink is the function max y·(z − At) − ½Softness·y² over Lower ≤ y ≤ Upper. That is two
-// lines that meet at At or, with Softness, a parabola between them.
-type Kink struct{ At, Lower, Upper, Softness float64 }
-
-// Eval returns the value and a slope.
-func (k Kink) Eval(z float64) (f, slope float64) {
-	z -= k.At
-	switch {
-	case k.Softness > 0:
-		slope = min(max(z/k.Softness, k.Lower), k.Upper)
-	case z > 0:
-		slope = k.Upper
-	case z < 0:
-		slope = k.Lower
-	}
-	return slope * (z - k.Softness*slope/2), slope
-}
-
-// Kink returns the ready-made loss of row i, times the weight of the term.
-func (t *Term) Kink(i int) Kink {
-	l, k, weight := &t.Loss, t.Loss.Kink, t.Weight
-	if l.At != nil {
-		k.At = l.At[i]
-	}
-	if l.Labelled && k.At < 0 {
-		k.Lower, k.Upper = -k.Upper, -k.Lower
-	}
-	if l.Weights != nil {
-		weight *= l.Weights[i]
-	}
-	if weight == 0 {
-		return Kink{At: k.At}
-	}
-	return Kink{k.At, weight * k.Lower, weight * k.Upper, k.Softness / weight}
-}
-
-// HasRows reports whether the term is a sum of losses.
-func (t *Term) HasRows() bool { return t.Kind == Rows || t.Kind == L1 }
+// HasRows reports whether the term is a function of the products of rows with x.
+func (t *Term) HasRows() bool { return t.Kind == Rows || t.Kind == L1 || t.Grouped() }
 
 // check completes the term for n variables, or says what is wrong with it.
 func (t *Term) check(n int) error {
 	switch {
 	case t.Kind == "":
-		return errors.New("is the zero value, must come from Rows, L1, Linear, Quadratic, Constant or Blocks")
+		return errors.New("is the zero value, must come from Rows, Blocks or another function of package terms")
 	case t.Err != nil:
 		return t.Err
 	case t.Kind == Linear && len(t.Vector) != n:
@@ -124,7 +82,7 @@ func (t *Term) check(n int) error {
 		return finite(t.Vector)
 	case t.Kind == Blocks:
 		return t.checkBlocks(n)
-	case t.Kind == L1:
+	case t.Kind == L1 || t.Grouped() && t.Source == nil:
 		t.Source = matrix.Identity(n)
 	}
 	var err error
@@ -136,33 +94,12 @@ func (t *Term) check(n int) error {
 		return fmt.Errorf("has %d columns, must have %d like x", t.A.Cols, n)
 	case t.Kind == Quadratic:
 		return t.checkQuadratic()
+	case t.Grouped():
+		return cmp.Or(t.checkGroups(), t.Loss.check(t.A.Rows))
+	case t.Loss.Custom == nil && t.Loss.Kink == (Kink{}):
+		return errNoLoss
 	}
 	return t.Loss.check(t.A.Rows)
-}
-
-func finite(values []float64) error {
-	if i := slices.IndexFunc(values, func(v float64) bool { return !vec.Finite(v) }); i >= 0 {
-		return fmt.Errorf("has the value %v at index %d, must have finite ones", values[i], i)
-	}
-	return nil
-}
-
-func (l *Loss) check(rows int) error {
-	for _, data := range [][]float64{l.At, l.Weights} {
-		if data != nil && len(data) != rows {
-			return fmt.Errorf("has %d values for %d rows, must have one for each", len(data), rows)
-		}
-	}
-	if l.Custom == nil && l.Kink == (Kink{}) {
-		return errors.New("has no loss, must have one from Absolute, Quantile, Hinge, Squared, Huber, or Custom with a function")
-	}
-	if i := slices.IndexFunc(l.At, func(v float64) bool { return math.Abs(v) != 1 }); l.Labelled && i >= 0 {
-		return fmt.Errorf("has the label %v at index %d, must have labels of 1 and -1", l.At[i], i)
-	}
-	if i := slices.IndexFunc(l.Weights, func(v float64) bool { return v < 0 }); i >= 0 {
-		return fmt.Errorf("has the weight %v at index %d, must have none that is negative", l.Weights[i], i)
-	}
-	return cmp.Or(finite(l.At), finite(l.Weights))
 }
 
 func (t *Term) checkQuadratic() (err error) {
@@ -177,10 +114,10 @@ func (t *Term) checkQuadratic() (err error) {
 		}
 		roots[i] = math.Sqrt(q.At(i, i))
 	}
-	symmetric := true
+	symmetric, entries := true, 0
 	q.DoNonZero(func(i, j int, v float64) {
 		mirrored := q.At(j, i)
-		symmetric = symmetric && v == mirrored
+		symmetric, entries = symmetric && v == mirrored, entries+1
 		switch size := roots[i] * roots[j]; {
 		case err != nil:
 		case math.Abs(v-mirrored) > QuadraticShare*size:
@@ -191,6 +128,9 @@ func (t *Term) checkQuadratic() (err error) {
 	})
 	if err == nil && !symmetric { // The value is the same, and only so is Qx its gradient.
 		t.A = q.SymmetricPart()
+	}
+	if t.A.Dense() && float64(entries) < denseShare*float64(q.Stored()) {
+		t.A = t.A.Compressed()
 	}
 	return err
 }

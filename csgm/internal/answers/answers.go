@@ -29,6 +29,8 @@ type Reader struct {
 	Function *sum.Function
 	// Latest is the answer that was read last, and Centre the one at the iterate.
 	Latest, Centre *sum.Answer
+	// Far is nil, or is set for the rows whose kinks are far beyond the rest of their data.
+	Far []bool
 
 	oracleError            float64
 	spare                  *sum.Answer
@@ -73,17 +75,31 @@ func (r *Reader) take(x []float64) (err error) {
 	return err
 }
 
-// Read makes the answer at p the latest, and checks that it is the one that the call gave.
-func (r *Reader) Read(p cut.Point, call int) error {
+// Read makes the answer at p the latest, and checks that it is the one that the call gave. It
+// returns the value, less the constant parts of the Far rows. If one of those has come near its
+// kink, none is Far from then on, and it also returns the value of the Centre.
+func (r *Reader) Read(p cut.Point, call int) (value float64, centre *float64, err error) {
 	if err := r.take(p.X); err != nil {
-		return err
+		return 0, nil, err
 	}
 	if f := r.Latest.F; f != p.F && !(math.Abs(f-p.F) <= sameValue*p.Magnitude()+2*r.oracleError) {
-		return fmt.Errorf("%w: the Problem gives %v at a point where Terms gives %v, must be the Problem of Terms", adapter.ErrSetting, p.F, f)
+		return 0, nil, fmt.Errorf("%w: the Problem gives %v at a point where Terms gives %v, must be the Problem of Terms", adapter.ErrSetting, p.F, f)
 	}
 	r.latestCall = call
 	r.record(r.Latest, call)
-	return nil
+	if r.Centre == nil {
+		r.Far = farRows(r.Function)
+	}
+	if r.Far == nil {
+		return p.F, nil, nil
+	}
+	if value, stillFar := r.reduced(); stillFar {
+		return value, nil, nil
+	}
+	if r.Far = nil; r.Centre != nil {
+		centre = &r.Centre.F
+	}
+	return p.F, centre, nil
 }
 
 func (r *Reader) record(a *sum.Answer, call int) {

@@ -36,7 +36,7 @@ type ending struct {
 func (s *Solver) Level(p adapter.Point, call int) {
 	s.ending.level = cut.Point{X: slices.Clone(p.X), F: p.F}
 	s.judge.Latest.Reset(len(p.X))
-	if s.settings.Terms.Read(cut.Point(p), s.warm.calls+call) == nil {
+	if _, _, err := s.settings.Terms.Read(cut.Point(p), s.warm.calls+call); err == nil {
 		s.model.CertifyLevel(&s.judge.Latest, cut.Point(p), s.warm.calls+call)
 	}
 }
@@ -51,12 +51,12 @@ func (s *Solver) Conclude(result adapter.Point, calls int, status optimize.Statu
 	case !vec.Finite(result.F):
 		e.final = true
 	case e.level.X != nil:
-		s.settle(e.level)
+		s.settle(e.level, e.result)
 	case status == optimize.MethodConverge:
 		limit := s.settings.Tolerance.Promised(result.F)
-		s.judge.Refer(s.x, e.result, s.settings.Tolerance)
+		s.judge.Refer(s.x, s.reducedResult(), s.settings.Tolerance)
 		e.radius, e.gap = s.judge.Ball(result.X, s.goal, e.radius*(s.goal.Radius/s.goal.Reach), limit)
-		e.final = true
+		e.final, e.gap = true, e.gap+cut.Epsilon*math.Abs(s.constant)
 		if !(e.gap <= limit) {
 			return adapter.Stalled
 		}
@@ -65,13 +65,27 @@ func (s *Solver) Conclude(result adapter.Point, calls int, status optimize.Statu
 	default: // Callers change their bounds between runs, and may ask for the proof after that.
 		s.set.Box = adapter.Box{Lower: slices.Clone(s.set.Box.Lower), Upper: slices.Clone(s.set.Box.Upper)}
 	}
+	// The cuts of a sum are lowered to fit its values, and may then prove a minimum of neither.
+	converged := status == optimize.MethodConverge || status == optimize.GradientThreshold
+	if converged && s.settings.Function != nil && s.contradiction > s.settings.Tolerance.Promised(result.F) {
+		return adapter.Stalled
+	}
 	return status
 }
 
-// settle makes the certificate, which is about the point from, the final one.
-func (s *Solver) settle(from cut.Point) {
+// reducedResult returns the result with its value as the loop has them.
+func (s *Solver) reducedResult() cut.Point {
+	result := s.ending.result
+	if result.F -= s.constant; s.constant != 0 && slices.Equal(result.X, s.x.X) {
+		result.F = s.x.F
+	}
+	return result
+}
+
+// settle makes the certificate, which is about the point from, the final one about the result.
+func (s *Solver) settle(from, result cut.Point) {
 	e := &s.ending
-	s.judge.Refer(from, e.result, s.settings.Tolerance)
+	s.judge.Refer(from, result, s.settings.Tolerance)
 	e.final, e.gap = true, s.judge.Latest.Gap(s.set.Ball(e.result.X, e.radius), cut.Worst)
 }
 
@@ -82,7 +96,7 @@ func (s *Solver) Proof() Proof {
 	if !e.final {
 		s.search(0, true)
 		s.judge.Recall(s.x, e.radius)
-		s.settle(s.x)
+		s.settle(s.x, s.reducedResult())
 	}
 	proof := Proof{F: e.result.F, Gap: e.gap + 2*s.OracleError(), Radius: e.radius}
 	c := &s.judge.Latest

@@ -29,8 +29,8 @@ func (s *Solver) decide() verdict {
 	switch {
 	case s.step.Refuted:
 		return s.dropCuts()
-	case s.reserve != nil && s.reserveCalls > 0 && s.state.Calls >= s.reserveCalls:
-		return s.callReserve()
+	case s.relay.spent(s.state.Calls) && s.handOver():
+		return begunAgain
 	case s.leap():
 		return undecided
 	case s.step.purpose != checkMidway && s.step.purpose != checkFarAway:
@@ -135,8 +135,8 @@ func (s *Solver) unstick(certified bool) verdict {
 
 // cycle begins again at x, unless that has stopped gaining anything.
 func (s *Solver) cycle() verdict {
-	if s.reserve != nil {
-		return s.callReserve()
+	if s.handOver() {
+		return begunAgain
 	}
 	units := s.judge.Units(s.x.X, s.goal, s.units)
 	if units == nil {
@@ -158,16 +158,6 @@ func (s *Solver) cycle() verdict {
 		return s.lastChance()
 	}
 	return begunAgain
-}
-
-// callReserve begins again with the model that was kept in reserve.
-func (s *Solver) callReserve() verdict {
-	s.model, s.reserve = s.reserve(), nil
-	s.tuning, s.warm.shape = s.model.Tuning(), nil
-	s.progress, s.settled = stopping.NewProgress(s.tuning, s.settings.Tolerance, s.state.Calls, s.x.F), false
-	s.setStuck(false)
-	s.judge.Latest.Reset(s.set.N)
-	return s.dropCuts()
 }
 
 // restart has the model forget every cut but the one at x.

@@ -44,7 +44,7 @@ func (n *next) ownTrial(length int) []float64 {
 // ask has the model plan a step for t.
 func (s *Solver) ask(t float64) {
 	s.next.Plan = s.model.Plan(s.x, t, (*foresight)(s))
-	s.next.faults += s.next.Faults
+	s.next.faults, s.relay.work = s.next.faults+s.next.Faults, s.relay.work+s.next.Work
 }
 
 // foresight is the solver as a model.Judge.
@@ -73,7 +73,7 @@ func (s *foresight) Share(c *model.Certificate, y cut.Point) float64 {
 // left the judge a certificate.
 func (s *Solver) plan() (certified bool) {
 	s.ask(s.proximal.t)
-	for k := 0; s.next.Predicted <= s.goal.Target && s.next.usable(); k++ {
+	for k := 0; s.next.Predicted <= s.goal.Target && s.next.usable() && !s.next.Final; k++ {
 		s.model.Certify(&s.judge.Latest, s.x)
 		if s.holds(s.goal.Target) || s.worthACall() {
 			return true

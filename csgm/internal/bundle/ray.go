@@ -74,7 +74,7 @@ func (s *Solver) leap() bool {
 	if !s.ray.next(s.next.ownTrial(s.set.N), s.x, s.set) {
 		return false
 	}
-	s.next.purpose, s.next.Outside = followRay, false
+	s.next.purpose, s.next.Outside, s.next.Final = followRay, false, false
 	rise, _ := s.x.Rise(s.next.Trial)
 	s.next.Predicted = min(s.ray.leap*s.step.gain, -rise)
 	return true

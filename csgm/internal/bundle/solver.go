@@ -30,15 +30,14 @@ var (
 // It moves to every trial that lowers the value, so its iterate is always the best
 // point that it was told of.
 type Solver struct {
-	settings     Settings
-	set          *feasible.Set
-	state        *adapter.State
-	model        model.Model
-	tuning       model.Tuning
-	reserve      func() model.Model
-	reserveCalls int
-	units        []float64 // Those in which the metric last began.
-	warm         warmStart
+	settings Settings
+	set      *feasible.Set
+	state    *adapter.State
+	model    model.Model
+	tuning   model.Tuning
+	relay    relay
+	units    []float64 // Those in which the metric last began.
+	warm     warmStart
 	// constraints counts the caller's items of the set, before those that Exclude adds.
 	constraints int
 	err         error // Found at the start, and yet to be reported.
@@ -53,6 +52,10 @@ type Solver struct {
 	ray      ray
 
 	slopesTested bool
+	// constant is what the Terms have taken off every value.
+	constant float64
+	// contradiction is the largest Clash so far.
+	contradiction float64
 
 	survey   stopping.Survey
 	stage    stopping.Stage
@@ -108,24 +111,25 @@ func (s *Solver) Confine(x []float64, state *adapter.State) (moved bool, err err
 		if err != nil {
 			return false, err
 		}
-		s.model, s.reserve, s.reserveCalls, s.set.Projectors = parts.Model, parts.Reserve, parts.ReserveCalls, parts.Projectors
+		s.model, s.relay, s.set.Projectors = parts.Model.Model, relay{share: parts.Model, others: parts.Others}, parts.Projectors
 		s.tuning, s.units = s.model.Tuning(), s.set.Units
 		if s.warm.kind != s.tuning.Kind {
 			s.warm = warmStart{}
 		}
 	}
-	return s.set.Project(x)
+	return s.set.Enter(x, s.settings.Function)
 }
 
 // Start implements adapter.Rule.
 func (s *Solver) Start(state *adapter.State) {
-	s.err = s.settings.Terms.Read(cut.Point(state.Current), s.lastCall())
-	if s.err != nil { // Start cannot say so. The next call is at the same point, and Tell can.
+	value, _, err := s.settings.Terms.Read(cut.Point(state.Current), s.lastCall())
+	if s.err = err; err != nil { // Start cannot say so. The next call is at the same point, and Tell can.
 		s.next.Trial = state.Current.X
 		return
 	}
 	s.settings.Terms.Move()
 	s.x, s.call = cut.Point(state.Current), s.lastCall()
+	s.x.F, s.constant = value, s.x.F-value
 	s.survey = stopping.Survey{
 		First: s.x.F, Highest: s.x.F, F: s.x.F,
 		FirstSlope: vec.Norm(s.x.Grad), Norm: s.set.Size(s.x.X),
@@ -142,8 +146,12 @@ func (s *Solver) Start(state *adapter.State) {
 
 // Tell implements adapter.Rule. It is the loop: learn, move, judge, and plan the next call.
 func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
-	if err := cmp.Or(s.err, s.settings.Terms.Read(cut.Point(trial.Point), s.lastCall())); err != nil {
+	value, centre, err := s.settings.Terms.Read(cut.Point(trial.Point), s.lastCall())
+	if err := cmp.Or(s.err, err); err != nil {
 		return adapter.Outcome{Err: err}
+	}
+	if trial.F = value; centre != nil {
+		s.restoreConstant(*centre)
 	}
 	s.step = step{
 		trial: cut.Point(trial.Point), purpose: s.next.purpose, fraction: trial.Fraction,
@@ -159,7 +167,7 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 		s.learn()
 		outcome.Kind = s.move()
 	}
-	if s.step.Merged {
+	if s.step.Refuted = s.step.Refuted || centre != nil; s.step.Merged {
 		outcome.Restart = adapter.NormRestart
 	}
 	outcome.Err = s.unbounded()
@@ -178,6 +186,14 @@ func (s *Solver) Tell(trial adapter.Trial) (outcome adapter.Outcome) {
 	return outcome
 }
 
+// restoreConstant goes on with the values as the oracle gives them, given that of x.
+func (s *Solver) restoreConstant(f float64) {
+	s.survey.First, s.survey.Highest, s.survey.F = s.survey.First+s.constant, s.survey.Highest+s.constant, f
+	s.x.F, s.constant = f, 0
+	s.progress = stopping.NewProgress(s.tuning, s.settings.Tolerance, s.state.Calls, f)
+	s.updateGoal()
+}
+
 // learn gives the new cut to the model, and adapts t.
 func (s *Solver) learn() {
 	st, planned := &s.step, s.step.purpose == descend
@@ -187,7 +203,10 @@ func (s *Solver) learn() {
 	st.Lesson = s.model.Learn(s.x, model.Step{
 		Trial: st.trial, Call: s.lastCall(), Planned: planned, T: s.proximal.t, Predicted: st.predicted, Target: s.goal.Target,
 	})
-	st.learned = true
+	st.learned, s.relay.curved = true, s.relay.curved || st.Curved
+	if !st.Refuted {
+		s.contradiction = max(s.contradiction, st.Clash)
+	}
 	s.judge.See(st.trial.Grad, s.state.Calls)
 	s.survey.Highest, s.survey.Noise = max(s.survey.Highest, st.trial.F), st.Noise
 	if planned {
@@ -198,7 +217,7 @@ func (s *Solver) learn() {
 // move makes the trial the iterate if it is lower.
 func (s *Solver) move() adapter.Kind {
 	st := &s.step
-	if !(st.gain > 0) {
+	if !(st.gain > 0 || st.gain == 0 && s.next.Final) {
 		return adapter.Null
 	}
 	if st.purpose != descend {
@@ -223,11 +242,11 @@ func (s *Solver) move() adapter.Kind {
 // unbounded returns an error once f has fallen all the way to a point that has run away.
 func (s *Solver) unbounded() error {
 	first := s.survey.First
-	if !(s.step.gain > 0 && s.step.Norm > cut.Runaway && s.x.F < first-math.Abs(first)) {
+	if !s.step.Unbounded && !(s.step.gain > 0 && s.step.Norm > cut.Runaway && s.x.F < first-math.Abs(first)) {
 		return nil
 	}
 	i := vec.Wildest(s.x.X)
-	return fmt.Errorf("%w: f = %.3g at x[%d] = %.3g", adapter.ErrUnbounded, s.x.F, i, s.x.X[i])
+	return fmt.Errorf("%w: f = %.3g at x[%d] = %.3g", adapter.ErrUnbounded, s.x.F+s.constant, i, s.x.X[i])
 }
 
 func (s *Solver) lastCall() int { return s.warm.calls + s.state.Calls }

@@ -88,6 +88,9 @@ func (c *combination) sum() {
 		for k, v := range t.Row.Values {
 			i := t.Row.Column(k)
 			c.normal[i] += t.Weight * v
+			if t.Row.Sizes != nil {
+				v = t.Row.Sizes[k]
+			}
 			c.sizes[i] += math.Abs(t.Weight * v)
 		}
 	}

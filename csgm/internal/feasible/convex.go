@@ -2,16 +2,38 @@ package feasible
 
 import (
 	"cmp"
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 // surroundShare is how far out the cuts of Surround lie, and how much they weigh.
 const surroundShare = 0.01
+
+// NewLimit returns the convex constraint f(x) ≤ upper. Where a term of f fails, it is NaN.
+func NewLimit(f *sum.Function, upper float64) Item {
+	it := Item{Lower: math.Inf(-1), Upper: upper, Row: -1}
+	if f.ReadyMade() {
+		it.Terms = f
+	}
+	var answer *sum.Answer
+	it.Convex = func(grad, x []float64) float64 {
+		if answer == nil {
+			answer = f.NewAnswer()
+		}
+		if f.Evaluate(context.Background(), answer, x) != nil {
+			return math.NaN()
+		}
+		copy(grad, answer.Grad)
+		return answer.F - upper
+	}
+	return it
+}
 
 // CutAt returns the row that a convex constraint implies by its answer p.
 func (it *Item) CutAt(p cut.Point) *Item {

@@ -8,11 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -44,6 +46,10 @@ type Item struct {
 	Columns      []int
 	Lower, Upper float64
 	Convex       adapter.Oracle
+	// Terms, if not nil, are ready-made ones that make up a convex constraint: c = Terms − Upper.
+	Terms *sum.Function
+	// Sizes, if not nil, are those of the terms that each of Values was summed from.
+	Sizes []float64
 
 	// Constraint is its place in the caller's list, and Row its place in a matrix, or −1.
 	Constraint, Row int
@@ -67,14 +73,14 @@ func (it *Item) String() string {
 }
 
 // Dot returns a·x.
-func (it *Item) Dot(x []float64) (sum float64) {
+func (it *Item) Dot(x []float64) (product float64) {
 	if it.Columns == nil {
 		return floats.Dot(it.Values, x[:len(it.Values)])
 	}
 	for k, i := range it.Columns {
-		sum += it.Values[k] * x[i]
+		product += it.Values[k] * x[i]
 	}
-	return sum
+	return product
 }
 
 // AddTo adds a multiple of a to dst.
@@ -124,7 +130,7 @@ func (s *Set) Evaluate(it *Item, p *cut.Point, unit float64) (share float64) {
 		return math.NaN()
 	}
 	// Callers may well read the promise as absolute, so large terms do not loosen it.
-	terms := p.Magnitude() + leastTerms*unit*slope
+	terms := p.Magnitude() + math.Abs(it.Upper) + leastTerms*unit*slope
 	return p.F / max(min(1, terms), leastTerms*terms)
 }
 
@@ -187,10 +193,21 @@ func (s *Set) Ball(x []float64, radius float64) cut.Region {
 // Curved reports whether any item is a convex constraint.
 func (s *Set) Curved() bool { return s.grad != nil }
 
+// NeedsCuts reports whether any is a convex constraint that is known only by its oracle.
+func (s *Set) NeedsCuts() bool {
+	return s.Curved() && slices.ContainsFunc(s.Items, func(it Item) bool { return it.Convex != nil && it.Terms == nil })
+}
+
+// HasLimits reports whether any is a convex constraint that is known by its terms.
+func (s *Set) HasLimits() bool {
+	return s.Curved() && slices.ContainsFunc(s.Items, func(it Item) bool { return it.Terms != nil })
+}
+
 // Holds reports whether x, which is in the box, is feasible.
 func (s *Set) Holds(x []float64) bool { return len(s.Items) == 0 || s.firstBroken(x) == nil }
 
-// Excess returns the largest share of its terms by which x breaks a row.
+// Excess returns the largest share of its terms by which x breaks a row, or a constraint
+// that is known by its terms.
 func (s *Set) Excess(x []float64) (worst float64) {
 	if len(s.Items) == 0 {
 		return 0
@@ -200,7 +217,12 @@ func (s *Set) Excess(x []float64) (worst float64) {
 		if it := &s.Items[k]; it.Convex == nil {
 			_, share := it.Breach(x, unit)
 			worst = max(worst, share)
+		} else if it.Terms != nil {
+			worst = max(worst, s.Evaluate(it, &cut.Point{X: x, Grad: s.grad}, unit))
 		}
+	}
+	if math.IsNaN(worst) {
+		return math.Inf(1)
 	}
 	return worst
 }
@@ -233,11 +255,16 @@ func (s *Set) Narrow(items []Item, x []float64) error {
 		}
 		s.Items = append(s.Items, it)
 	}
+	s.forgetProjection()
+	return nil
+}
+
+// forgetProjection is for a set whose items have changed.
+func (s *Set) forgetProjection() {
 	s.projection = projection{}
 	if s.Units != nil {
 		s.projection.set = s.inUnits()
 	}
-	return nil
 }
 
 func (s *Set) firstBroken(x []float64) *Item {

@@ -28,7 +28,7 @@ const (
 func (s *Set) findUnits(start []float64) []float64 {
 	n, box, rows := s.N, s.Box, logRows(s.Items)
 	for k, budget := 0, probeWork; k < len(s.Items) && budget/n >= n; k++ {
-		if convex := s.Items[k].Convex; convex != nil {
+		if convex := s.Items[k].Convex; convex != nil && s.Items[k].Terms == nil {
 			budget -= n * n
 			if row := s.probe(convex, start); len(row.logs) > 0 {
 				rows = append(rows, row)
@@ -70,6 +70,9 @@ type logRow struct {
 func logRows(items []Item) (rows []logRow) {
 	for k := range items {
 		it := &items[k]
+		if it.Terms != nil {
+			it = &Item{Values: it.Terms.ColumnSizes(), Upper: it.Upper}
+		}
 		row := logRow{columns: make([]int, 0, len(it.Values)), logs: make([]float64, 0, len(it.Values)), limit: logLimit(it.Lower, it.Upper)}
 		for j, v := range it.Values {
 			if v != 0 {
@@ -227,6 +230,9 @@ func (s *Set) inUnits() *Set {
 		it.Values = slices.Clone(it.Values)
 		for j := range it.Values {
 			it.Values[j] *= s.Units[it.Column(j)]
+		}
+		if it.Terms != nil {
+			it.Terms = it.Terms.InUnits(s.Units)
 		}
 		if convex := it.Convex; convex != nil {
 			it.Convex = func(grad, z []float64) float64 {

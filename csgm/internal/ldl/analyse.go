@@ -34,24 +34,25 @@ type Analysis struct {
 	counts []int32 // Of its entries below the diagonal.
 }
 
-// Analyse orders a graph. It stops counting once the factor has more than maxEntries,
-// and returns nil once yield is false.
-func Analyse(g Graph, maxEntries float64, yield func() bool) *Analysis {
+// Analyse orders a graph. It gives up once the factor is known to take more than maxWork,
+// and then only Entries and Work are of use, as lower bounds. It returns nil once yield is false.
+func Analyse(g Graph, maxWork float64, yield func() bool) *Analysis {
 	a := &Analysis{graph: g, ranks: make([]int32, g.size())}
-	nodes := order(g, yield)
-	if nodes == nil {
-		return nil
+	nodes, clique := order(g, maxWork, yield)
+	if clique > 0 {
+		return &Analysis{Entries: clique * clique / 2, Work: cliqueWork(clique)}
 	}
-	a.setOrder(nodes)
-	a.setOrder(a.postorder())
-	if !a.count(maxEntries, yield) {
+	if nodes == nil || !a.setOrder(nodes, yield) || !a.setOrder(a.postorder(), yield) || !a.count(maxWork, yield) {
 		return nil
 	}
 	return a
 }
 
+// cliqueWork is that of a dense factor of this order.
+func cliqueWork(size float64) float64 { return size * size * size / 6 }
+
 // setOrder also finds the elimination tree, by Liu's algorithm.
-func (a *Analysis) setOrder(nodes []int32) {
+func (a *Analysis) setOrder(nodes []int32, yield func() bool) bool {
 	n := int32(len(nodes))
 	for k, i := range nodes {
 		a.ranks[i] = int32(k)
@@ -59,6 +60,9 @@ func (a *Analysis) setOrder(nodes []int32) {
 	a.nodes, a.parent = nodes, slices.Repeat([]int32{n}, int(n))
 	ancestor := slices.Clone(a.parent)
 	for k := range n {
+		if k%yieldEvery == 0 && !yield() {
+			return false
+		}
 		for _, j := range a.graph.neighbours(nodes[k]) {
 			for i := a.ranks[j]; i < k; {
 				next := ancestor[i]
@@ -69,6 +73,7 @@ func (a *Analysis) setOrder(nodes []int32) {
 			}
 		}
 	}
+	return true
 }
 
 // postorder returns an order with the same fill in which each subtree is contiguous.
@@ -90,11 +95,11 @@ func (a *Analysis) postorder() []int32 {
 }
 
 // count walks the subtree that is the pattern of each row of L.
-func (a *Analysis) count(maxEntries float64, yield func() bool) bool {
+func (a *Analysis) count(maxWork float64, yield func() bool) bool {
 	n := int32(len(a.nodes))
 	a.counts = make([]int32, n)
-	seen, entries := make([]int32, n), int(n)
-	for k := int32(0); k < n && float64(entries) <= maxEntries; k++ {
+	seen, entries, work := make([]int32, n), int(n), int64(0)
+	for k := int32(0); k < n && float64(work) <= maxWork; k++ {
 		if k%yieldEvery == 0 && !yield() {
 			return false
 		}
@@ -103,14 +108,11 @@ func (a *Analysis) count(maxEntries float64, yield func() bool) bool {
 			for i := a.ranks[j]; i < k && seen[i] != k; i = a.parent[i] {
 				seen[i] = k
 				a.counts[i]++
-				entries++
+				entries, work = entries+1, work+int64(a.counts[i])
 			}
 		}
 	}
-	a.Entries = float64(entries)
-	for _, c := range a.counts {
-		a.Work += float64(c) * float64(c+1) / 2
-	}
+	a.Entries, a.Work = float64(entries), float64(work)
 	return true
 }
 

@@ -101,6 +101,6 @@ func TestOrderKeepsAGridSparse(t *testing.T) {
 	const side = 100
 	a := Analyse(grid(side), math.Inf(1), always)
 	assert.Less(t, a.Entries, 0.23*side*side*side)
-	assert.Less(t, Analyse(grid(side), 2e4, always).Entries, 3e4, "counting stops at the limit")
+	assert.Less(t, Analyse(grid(side), 1e5, always).Work, 2e5, "counting stops at the limit")
 	assert.Nil(t, Analyse(grid(side), math.Inf(1), func() bool { return false }))
 }

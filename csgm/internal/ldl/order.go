@@ -58,8 +58,9 @@ type ordering struct {
 	mark   int
 }
 
-// order returns the nodes in an order of elimination that makes little fill.
-func order(g Graph, yield func() bool) []int32 {
+// order returns the nodes in an order of elimination that makes little fill. If it
+// meets a clique that alone takes more than maxWork, it returns the size of that instead.
+func order(g Graph, maxWork float64, yield func() bool) (nodes []int32, clique float64) {
 	n := g.size()
 	o := &ordering{vertices: make([]vertex, n), heads: slices.Repeat([]int32{none}, n+1), sequence: make([]int32, 0, n), marks: make([]int, n)}
 	limit := int(crowdFactor * math.Sqrt(float64(n)))
@@ -83,15 +84,19 @@ func order(g Graph, yield func() bool) []int32 {
 	}
 	for o.left > 0 {
 		if o.step%yieldEvery == 0 && !yield() {
-			return nil
+			return nil, 0
 		}
 		for o.heads[o.lowest] == none {
 			o.lowest++
 		}
-		o.eliminate(o.heads[o.lowest])
+		pivot := o.heads[o.lowest]
+		o.eliminate(pivot)
+		if size := float64(o.vertices[pivot].degree); cliqueWork(size) > maxWork {
+			return nil, size
+		}
 	}
 	slices.SortFunc(crowded, func(i, j int32) int { return cmp.Or(len(g.neighbours(i))-len(g.neighbours(j)), int(i-j)) })
-	return append(o.sequence, crowded...)
+	return append(o.sequence, crowded...), 0
 }
 
 func (o *ordering) link(i int32) {

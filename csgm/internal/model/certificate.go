@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/nonsmooth/nonsmooth/csgm/internal/basis"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
@@ -20,6 +21,11 @@ type Certificate struct {
 	Prices []Price
 	// Slopes are those of the rows of a sum, for a model that knows them.
 	Slopes []float64
+
+	// Basis, if not nil, has the variables that Slope and Doubt are in. Reach is then how far
+	// along each the proof must hold: until the products of the rows have moved by their own size.
+	Basis *basis.Basis
+	Reach []float64
 }
 
 // Portion is the weight of a cut. Only the model knows what its Source and its Block
@@ -38,13 +44,22 @@ type Price struct {
 // Reset empties the certificate, for cuts in n variables.
 func (c *Certificate) Reset(n int) {
 	c.Sum.Reset(n)
+	c.Basis = nil
 	c.Blur, c.Owed, c.Portions, c.Prices, c.Slopes = 0, 0, c.Portions[:0], c.Prices[:0], c.Slopes[:0]
 }
 
-// Gap is cut.Sum.Gap with the blur counted as doubt.
+// Gap is cut.Sum.Gap with the blur counted as doubt, for a region of x.
 func (c *Certificate) Gap(r cut.Region, doubt float64) float64 {
 	if len(c.Portions) == 0 {
 		return math.Inf(1)
 	}
-	return c.Sum.Gap(r, doubt) + max(0, doubt)*c.Blur*r.Radius
+	sum := c.Sum
+	sum.Slope, sum.Doubt = c.Basis.SlopeInX(c.Slope, c.Doubt)
+	return sum.Gap(r, doubt) + max(0, doubt)*c.Blur*r.Radius
+}
+
+// Move is cut.Sum.Move for points in x.
+func (c *Certificate) Move(from, to cut.Point) {
+	from.X, to.X = c.Basis.Coordinates(from.X), c.Basis.Coordinates(to.X)
+	c.Sum.Move(from, to)
 }

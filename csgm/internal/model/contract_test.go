@@ -12,9 +12,11 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/dense"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/diagonal"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/sparse"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
 
 // These are the tests that every Model passes.
@@ -22,7 +24,9 @@ import (
 var models = map[string]func(*feasible.Set) model.Model{
 	"dense":    func(s *feasible.Set) model.Model { return dense.New(s, 0, 0) },
 	"diagonal": func(s *feasible.Set) model.Model { return diagonal.New(s, 0, 0, false) },
-	"sparse":   func(s *feasible.Set) model.Model { return sparse.New(s, nil, sparse.Settings{MaxBytes: 1e9}) },
+	"sparse": func(s *feasible.Set) model.Model {
+		return sparse.New(s, nil, sparse.Settings{Budget: kkt.Budget{Memory: &memory.Budget{Share: 1, Most: 1e9}}})
+	},
 }
 
 // strict is a judge that accepts no proof, so that every plan is a step.

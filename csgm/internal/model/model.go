@@ -105,6 +105,10 @@ type Plan struct {
 	Faults int
 	// Exhausted is set if no t gives a step or a proof.
 	Exhausted bool
+	// Final is set if x is proved, but the trial is worth a call for its exact zeros.
+	Final bool
+	// Work is about the multiplications that the plan took, if the model counts them.
+	Work float64
 }
 
 // Step is an answer of the oracle, with what was expected of it.
@@ -132,6 +136,10 @@ type Lesson struct {
 	Steep bool
 	// Refuted is set if the trial contradicts a cut of an earlier run.
 	Refuted bool
+	// Curved is set if it shows a curvature that the model's cuts learn only slowly.
+	Curved bool
+	// Unbounded is set if the model knows that f falls for ever beyond it.
+	Unbounded bool
 }
 
 // Request says what a search for a proof is to show.

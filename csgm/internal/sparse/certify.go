@@ -1,53 +1,24 @@
 package sparse
 
 import (
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/nonsmooth/nonsmooth/csgm/internal/cuts"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/program"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
-// exactPart is the Block of the portion that stands for all terms but the blocks.
-const exactPart = -1
-
-// Certify implements model.Model. While it adds the terms up, the certificate's Doubt
-// holds the sizes of the terms of each slope.
-func (m *Model) Certify(c *model.Certificate, x cut.Point) {
-	n := m.set.N
-	c.Reset(n)
-	c.Portions, c.Slopes = append(c.Portions, model.Portion{Block: exactPart}), append(c.Slopes, m.duals.slopes...)
-	terms := math.Abs(x.F)
-	for i, v := range m.linear {
-		c.Slope[i], c.Doubt[i] = v, math.Abs(v)
-	}
-	if m.q != nil { // The quadratic part lies above its tangent at any point.
-		m.q.AddTransposed(c.Slope, m.duals.tangent)
-		m.q.AddSizes(c.Doubt, m.duals.tangent)
-		away := floats.SubTo(m.master.scratch, x.X, m.duals.tangent)
-		m.q.Mul(m.curved, away)
-		c.Error += math.Abs(floats.Dot(away, m.curved)) / 2
-	}
-	for k := range m.rows {
-		terms += m.rows[k].certify(c, m.centre())
-	}
-	for k, b := range m.blocks {
-		terms += b.certify(c, k)
-	}
-	terms += m.master.constraints.certify(c, x.X)
-	c.Rounding = cut.Allowance(n, terms+cut.Point{X: x.X, Grad: c.Doubt}.Magnitude())
-	floats.Scale(cut.Roundoff(n), c.Doubt)
-}
+// Certify implements model.Model.
+func (m *Model) Certify(c *model.Certificate, x cut.Point) { m.program.Certify(c, x, m.centre()) }
 
 // CertifyLevel implements model.Model.
 func (m *Model) CertifyLevel(c *model.Certificate, p cut.Point, call int) {
 	c.Reset(m.set.N)
 	c.Add(1, p.Grad, 0, p.Magnitude())
-	c.Portions = append(c.Portions, model.Portion{Block: exactPart})
-	for k := range m.blocks {
+	c.Portions = append(c.Portions, model.Portion{Block: program.ExactPart})
+	for k := range m.program.Blocks {
 		c.Portions = append(c.Portions, model.Portion{Source: call, Weight: 1, Block: k})
 	}
 	if a := m.latest(); a != nil {
@@ -57,24 +28,24 @@ func (m *Model) CertifyLevel(c *model.Certificate, p cut.Point, call int) {
 
 // Explain implements model.Model.
 func (m *Model) Explain(c *model.Certificate) model.Explanation {
-	e := model.Explanation{Contradiction: m.doubts.worst}
+	e := model.Explanation{Contradiction: m.contradictions.Worst}
 	if len(c.Portions) == 0 {
 		return e
 	}
-	byBlock := make([][]model.Portion, len(m.blocks))
+	byBlock := make([][]model.Portion, len(m.program.Blocks))
 	for _, p := range c.Portions {
-		if p.Block != exactPart {
+		if p.Block != program.ExactPart {
 			byBlock[p.Block] = append(byBlock[p.Block], p)
 		}
 	}
 	var calls [][]int
 	var weights [][]float64
-	for k, b := range m.blocks {
+	for k, b := range m.program.Blocks {
 		e.Calls, e.Weights = nil, nil
-		for _, p := range sumByCall(byBlock[k]) {
+		for _, p := range cuts.SumByCall(byBlock[k]) {
 			e.Calls, e.Weights = append(e.Calls, p.Source), append(e.Weights, p.Weight)
 		}
-		for range b.members {
+		for range b.Members {
 			calls, weights = append(calls, e.Calls), append(weights, e.Weights)
 		}
 	}

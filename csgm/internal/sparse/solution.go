@@ -2,137 +2,164 @@ package sparse
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/program"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
 const (
-	// A step is solved to this share of its predicted decrease, and a proof to this share of the target gap.
-	predictedShare, targetShare = 0.03, 0.1
-	// Without constraints, a step starts from a gap of at most warmGap times the last
-	// promise. With them, a solution to the end starts from wideGap times what a first step predicts.
-	warmGap, wideGap = 1e3, 1e3
-	// While the proximal term fades, a step of the usual length costs 1/fadeLead of the gap.
-	fadeLead = 1e3
-	// A start that turns out too narrow is made that much wider, at most so many times.
+	// A proof is solved to this share of the target gap.
+	targetShare = 0.1
+	// A start that turns out too narrow is made wider at most so many times.
 	maxWidenings = 4
-	// A step this many times that length shows that the model may have no minimum.
+	// A step this many times the usual length shows that the model may have no minimum.
 	maxLeap = 1e8
-	// A trial that breaks a row by less than this share of its terms can be mended.
-	mendable = 1e-6
+	// A solution whose face is not optimal is given at most so many more steps.
+	faceSteps = 2
 )
 
-// solution is one run of the solver, on the master problem that describe has set up.
+// solution is one run of the solver, on the master problem that has been described.
 type solution struct {
 	*Model
 	x     cut.Point
 	judge model.Judge
 
-	predicted float64 // Of the best trial so far,
-	excess    float64 // and by what share that breaks a row.
+	predicted float64 // The decrease at the best trial so far,
+	excess    float64 // and by what share that breaks a constraint.
 }
 
 // outcome is how a solution ended.
 type outcome int
 
 const (
-	solved     outcome = iota // It has a trial.
-	proved                    // The model's duals prove x itself.
-	tooFar                    // The minimum of the model is too far below x, or there is none.
-	jammed                    // It has gained more than its first gap, and would creep along the boundary.
-	unfinished                // The solver stopped gaining.
+	solved         outcome = iota // It has a trial.
+	proved                        // The model's duals prove x itself.
+	tooFar                        // The minimum of the model is too far below x, or there is none.
+	startTooNarrow                // It has gained more than its first gap, and would creep along the boundary.
+	unfinished                    // The solver stopped gaining.
 )
 
-// start begins the solver with slacks as wide as steps for t need, at the given gap. It
+// begin starts the solver with slacks as wide as steps for t need, at the given gap. It
 // returns the usual length of a step.
-func (s *solution) start(gap, t, slope float64) (usual float64) {
-	s.master.solver.Start(max(gap, s.judge.Target(0)), t)
+func (s *solution) begin(gap, t float64) (usual float64) {
+	s.program.Solver.Start(max(gap, s.judge.Target(0)), t)
 	copy(s.trial, s.x.X)
-	s.predicted, s.excess = 0, 0
-	return max(t*slope, s.master.problem.Size)
+	s.predicted, s.excess, s.onFace = 0, 0, false
+	return max(t*s.program.Origin.Slope, s.program.Problem.Size)
 }
 
-// step solves the master problem for t, as accurately as a step needs.
-func (s *solution) step(t float64) outcome {
-	slope, outside := s.master.slope, s.master.outside
-	gap := t*slope*slope + outside*outside/t
-	if s.lastPredicted > 0 && len(s.master.constraints.rows) == 0 { // With constraints, too small a start jams.
-		gap = min(gap, warmGap*max(s.lastPredicted, s.judge.Target(0)))
+// naturalGap is what a step for t would gain at the first slope, and pay to become feasible.
+func (s *solution) naturalGap(t float64) float64 {
+	o := s.program.Origin
+	return t*o.Slope*o.Slope + o.Outside*o.Outside/t
+}
+
+// advance takes a step of the solver, and counts its work.
+func (s *solution) advance(floor float64) bool {
+	s.work += s.program.Layout.StepWork()
+	return s.program.Solver.Step(floor)
+}
+
+// solveStep solves the master problem for t, as accurately as a step needs.
+func (s *solution) solveStep(t float64) outcome {
+	gap := s.naturalGap(t)
+	if s.lastPredicted > 0 && !s.program.Constrained() {
+		gap = min(gap, program.WideGap*max(s.lastPredicted, s.judge.Target(0)))
 	}
-	usual, solver := s.start(gap, t, slope), s.master.solver
-	for gains, floor := (progress{}), 0.0; solver.Step(floor); {
+	usual, solver := s.begin(gap, t), s.program.Solver
+	for gains, floor := (program.Progress{}), 0.0; s.advance(floor); {
 		excess := s.consider()
-		want := max(-predictedShare*solver.Value, targetShare*s.judge.Target(-solver.Value))
-		unsettled := solver.Unsettled * min(t*solver.Unsettled, max(solver.Length, usual))
-		if max(solver.Gap, unsettled) <= want && s.finish(want) {
+		want := max(-program.StepShare*solver.Value, targetShare*s.judge.Target(-solver.Value))
+		residual := solver.DualResidual * min(t*solver.DualResidual, max(solver.Length, usual))
+		if max(solver.Gap, residual) <= want && s.finish(want) {
 			return solved
 		}
-		least := predictedShare * want
+		least := program.StepShare * want
 		floor = floorFor(least, excess)
-		if !gains.goesOn(max(solver.Gap, least), max(unsettled, least), max(excess, feasible.Tolerance)) {
+		if !gains.GoesOn(max(solver.Gap, least), max(residual, least), max(excess, feasible.Tolerance)) {
 			break
 		}
 	}
 	return unfinished
 }
 
-// toTheEnd finds the minimum of the model, unless that is more than most below x. The
-// proximal term then only steadies the arithmetic, and fades with the gap. The multipliers
-// prove the minimum: x itself, or the trial once it has been called.
-func (s *solution) toTheEnd(t, most float64) outcome {
-	slope, outside := s.master.slope, s.master.outside
-	if slope > 0 {
-		t = max(t, s.master.solver.Spread()/slope/slope, s.master.problem.Size/slope)
+// solveExactly finds the minimum of the model, unless that is more than most below x. The
+// multipliers prove it: x itself, or the trial once it has been called.
+func (s *solution) solveExactly(t, most float64) outcome {
+	if o := s.program.Origin; o.Slope > 0 {
+		t = max(t, o.Spread/o.Slope/o.Slope, s.program.Problem.Size/o.Slope)
 	}
-	end := jammed
-	for try := 0; end == jammed; try, t = try+1, t*wideGap {
-		s.master.againIfThin(func() bool {
-			end = s.fade(t*slope*slope+outside*outside/t, t, slope, most, try < maxWidenings)
+	end := startTooNarrow
+	for try := 0; end == startTooNarrow; try, t = try+1, t*program.WideGap {
+		s.program.AgainIfThin(func() bool {
+			end = s.tryExactly(t, most, try < maxWidenings)
 			return end != unfinished || s.predicted > 0
 		})
 	}
+	s.diverging = end == tooFar || end == unfinished
 	return end
 }
 
-// fade is one try of toTheEnd. If it is wary, it gives up once it finds its start too narrow.
-func (s *solution) fade(gap, t, slope, most float64, wary bool) outcome {
-	solver, lead := s.master.solver, float64(fadeLead)
-	if len(s.master.constraints.rows) > 0 {
-		gap *= wideGap
+// tryExactly is one try of solveExactly. The proximal term only steadies the arithmetic, so t
+// grows as the gap falls. If the start may be widened, it gives up on one that is too narrow.
+func (s *solution) tryExactly(t, most float64, mayWiden bool) outcome {
+	// A step of the usual length costs 1/lead of the gap.
+	solver, lead, gap := s.program.Solver, program.WideGap, s.naturalGap(t)
+	if s.program.Constrained() {
+		gap *= program.WideGap
 	}
-	usual := s.start(gap, t, slope)
-	for gains, floor := (progress{}), 0.0; ; {
+	usual := s.begin(gap, t)
+	for gains, floor := (program.Progress{}), 0.0; ; {
 		target := s.judge.Target(-solver.Value)
 		solver.SetT(max(solver.T(), max(lead*usual*usual, solver.Length*solver.Length)/max(solver.Gap, targetShare*target)))
-		if !solver.Step(floor) {
-			return unfinished
+		if !s.advance(floor) {
+			return s.giveUp()
 		}
 		excess, target := s.consider(), s.judge.Target(-solver.Value)
-		if s.predicted > most || solver.Length > maxLeap*usual {
+		switch {
+		case s.predicted > most || solver.Length > maxLeap*usual:
 			return tooFar
-		}
-		if wary && -solver.Value > gap {
-			return jammed
-		}
-		if solver.Gap <= target && s.tryProof(target) {
-			if -solver.Value <= target {
-				return proved
-			}
-			if s.finish(target) {
-				return solved
+		case mayWiden && -solver.Value > gap && solver.Gap > 0:
+			return startTooNarrow
+		case solver.Gap <= target && s.tryProof(target):
+			if end, done := s.conclude(target); done {
+				return end
 			}
 		}
 		if solver.Gap <= targetShare*target {
-			lead *= fadeLead
+			lead *= program.WideGap
 		}
-		least := predictedShare * target
+		least := program.StepShare * target
 		floor = floorFor(least, excess)
-		if !gains.goesOn(max(solver.Gap, least), max(solver.Unsettled*max(solver.Length, usual), least), max(excess, feasible.Tolerance)) {
-			return unfinished
+		if !gains.GoesOn(max(solver.Gap, least), max(solver.DualResidual*max(solver.Length, usual), least), max(excess, feasible.Tolerance)) {
+			return s.giveUp()
 		}
 	}
+}
+
+// conclude ends a solution that has its proof, on an optimal face if a few more steps find one.
+func (s *solution) conclude(target float64) (end outcome, done bool) {
+	solver := s.program.Solver
+	xIsProved := -solver.Value <= target
+	done = s.finish(target)
+	for k := 0; done && !s.onFace && k < faceSteps && s.advance(0); k++ {
+		s.tryFaces(target)
+	}
+	if xIsProved {
+		return proved, true
+	}
+	return solved, done
+}
+
+// giveUp tries the face of a solution that has stopped gaining.
+func (s *solution) giveUp() outcome {
+	if s.predicted > 0 && s.set.Yield() {
+		s.tryFaces(max(0, s.judge.Target(s.predicted)-s.predicted-s.program.Solver.Value))
+	}
+	return unfinished
 }
 
 // floorFor returns the floor of the gap for the next step. Once the step is feasible, a
@@ -145,32 +172,25 @@ func floorFor(least, excess float64) float64 {
 }
 
 // consider keeps the solver's step as the trial if it is the best so far, and returns by
-// what share it breaks a row.
+// what share it breaks a constraint.
 func (s *solution) consider() (excess float64) {
-	solver := s.master.solver
-	excess = max(s.master.point(s.candidate, s.x.X, solver.Z), s.clipped())
-	if worth(-solver.Value, excess) > worth(s.predicted, s.excess) {
-		s.keep(-solver.Value, excess)
+	p := s.program
+	excess = p.Point(s.candidate, s.x.X, p.Solver.Z)
+	if !p.NearlyFeasible() { // Its Value says nothing about the point within the bounds.
+		excess = max(excess, p.Solver.Infeasibility/p.Size())
+	}
+	if worth(-p.Solver.Value, excess) > worth(s.predicted, s.excess) {
+		s.keep(-p.Solver.Value, excess)
 	}
 	return excess
 }
 
-// clipped returns the share of the solver's step that lies outside the constraints, if that
-// is so much that its Value says nothing about the point within the bounds. Otherwise it is 0.
-func (s *solution) clipped() float64 {
-	solver := s.master.solver
-	if size := s.master.size(); solver.Broken > mendable*size {
-		return solver.Broken / size
-	}
-	return 0
-}
-
-// worth is the predicted decrease of a trial, or half of that or less if it has to be mended.
+// worth is the decrease at a trial, or half of that or less if it has to be mended.
 func worth(predicted, excess float64) float64 {
 	switch {
 	case excess <= feasible.Tolerance:
 		return predicted
-	case excess <= mendable:
+	case excess <= program.Mendable:
 		return predicted / 2
 	}
 	return 0
@@ -181,42 +201,68 @@ func (s *solution) keep(predicted, excess float64) {
 	s.predicted, s.excess = predicted, excess
 }
 
-// finish makes the solver's step the trial, snapped if that loses no more than want, and
+// finish makes the solver's step the trial, on its face if that loses no more than want, and
 // reports whether it is feasible.
 func (s *solution) finish(want float64) bool {
-	solver := s.master.solver
-	if s.clipped() > 0 {
+	p := s.program
+	switch {
+	case !p.NearlyFeasible():
 		return false
-	}
-	if value, ok := s.master.snap(s.candidate, s.x.X); ok && value <= solver.Value+want {
-		s.keep(-value, 0)
+	case s.tryFaces(want):
 		return true
-	}
-	if s.master.point(s.candidate, s.x.X, solver.Z) > feasible.Tolerance {
+	case p.Point(s.candidate, s.x.X, p.Solver.Z) > feasible.Tolerance || math.IsInf(p.Solver.Value, 1):
 		return false
 	}
-	s.keep(-solver.Value, 0)
+	s.keep(-p.Solver.Value, 0)
 	return true
 }
 
+// tryFaces makes a face of the solver's step the trial if it is feasible and loses no more than
+// want, and reports whether one was. Only an exact model looks beyond the first.
+func (s *solution) tryFaces(want float64) (found bool) {
+	p, highest := s.program, s.program.Solver.Value+want
+	s.onFace = true
+	for face := range p.Solver.Faces() {
+		s.work += p.Layout.StepWork()
+		usable := face.Value <= highest && p.FacePoint(s.candidate, s.x.X, face.D) <= feasible.Tolerance
+		if usable {
+			s.keep(-face.Value, 0)
+			found, highest = true, face.Value
+		}
+		if s.onFace = usable && face.Optimal; !s.exact() {
+			break
+		}
+	}
+	return found
+}
+
+// movesZeros reports whether the trial is 0, or on a bound, in other variables than x.
+func (s *solution) movesZeros() bool {
+	for i, x := range s.x.X {
+		lower, upper := s.set.Bounds(i)
+		if places := []float64{0, lower, upper}; slices.Index(places, x) != slices.Index(places, s.trial[i]) {
+			return true
+		}
+	}
+	return false
+}
+
 // tryProof keeps the solver's multipliers if they prove more than the model's, about its
-// step or, if that predicts no more than the target gap, about x. It reports whether that is enough.
+// step or, if that gains no more than the target, about x. It reports whether that is enough.
 func (s *solution) tryProof(target float64) bool {
-	y := s.x
-	if predicted := -s.master.solver.Value; predicted > target {
+	y, hasDuals := s.x, !math.IsInf(s.share, 1)
+	if predicted := -s.program.Solver.Value; predicted > target {
 		y = cut.Point{X: s.candidate, F: s.x.F - predicted}
 	}
-	s.saved = s.saved[:0]
-	if !math.IsInf(s.share, 1) {
-		s.eachDual(func(v *float64) { s.saved = append(s.saved, *v) })
+	if hasDuals {
+		s.program.SaveDuals()
 	}
-	s.readDuals(s.x.X)
+	s.program.ReadDuals(s.x.X)
 	share := s.judgeDuals(s.x, y, s.judge)
-	if share <= max(1, s.share) || len(s.saved) == 0 {
+	if share <= max(1, s.share) || !hasDuals {
 		s.share = share
 		return share <= 1
 	}
-	saved := s.saved
-	s.eachDual(func(v *float64) { *v, saved = saved[0], saved[1:] })
+	s.program.RestoreDuals()
 	return false
 }

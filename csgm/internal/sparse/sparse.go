@@ -1,5 +1,5 @@
 // Package sparse is the model that keeps cuts for each term of a sum, in a fixed diagonal
-// metric. One call then teaches it as much as there are terms, and ready-made losses need
+// metric. One call then teaches it as much as there are terms, and ready-made terms need
 // no teaching at all. Its master problem is large and sparse, and goes to package
 // interior, which takes thousands of constraints at no extra cost.
 //
@@ -7,19 +7,17 @@
 package sparse
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/cuts"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
-	"github.com/nonsmooth/nonsmooth/csgm/internal/interior"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/program"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
-	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
@@ -28,8 +26,8 @@ const (
 	// A run has settled, and is stuck, after so many calls without a gain, and as many
 	// again for each variable of the widest block.
 	settleCalls, stuckCalls = 4, 15
-	// A Q may miss being convex by this share of its diagonal, as one read from text does.
-	convexShare = 1e-6
+	// Custom losses are smooth if this share of their rows shows a new slope in one call.
+	smoothShare = 0.9
 )
 
 // rates are bold, for the model is nearly the function.
@@ -38,42 +36,37 @@ var rates = model.Rates{
 	Null: 0.6, CalmSteps: 1, MaxCalm: 1, Far: 1,
 }
 
-var _ model.Model = (*Model)(nil)
+var _ interface {
+	model.Model
+	model.Resumer
+} = (*Model)(nil)
 
 // Model implements model.Model.
 type Model struct {
-	set    *feasible.Set
-	reader *answers.Reader // Nil for one oracle.
-	master *master
-	doubts doubts
+	set            *feasible.Set
+	reader         *answers.Reader // Nil for one oracle.
+	program        *program.Program
+	contradictions cuts.Contradictions
 
-	// The terms.
-	linear []float64
-	q      *matrix.Matrix // Or nil.
-	rows   []rowTerm
-	blocks []*block
-
-	// duals are those of the last plan, but for those that cuts and constraints hold.
-	duals duals
 	// moved is set from a move until the next plan, for which the duals may be a proof.
 	moved bool
-	// straight is set while every call has shown what the model already knew. patient is
-	// set once a plan that trusted that has failed.
-	straight, patient bool
+	// complete is set while every call has shown what the model already knew, so that a plan
+	// may go straight to its minimum. distrusted is set once such a plan has failed.
+	complete, distrusted bool
 	// unproved is set once a search has shown that the cuts, as they are, prove too little.
-	unproved      bool
+	unproved bool
+	// onFace is set if the last trial had its variables on their kinks, or could not be put there.
+	// finalTried is set once a call has been spent on that alone.
+	onFace, finalTried bool
+	// diverging is set if the last plan found no minimum.
+	diverging     bool
 	lastPredicted float64
 	longest       float64 // The t that the convex constraints allow, or 0 if not known.
 	share         float64 // What the duals prove, as a share of the target gap, or +Inf if not known.
+	work          float64 // Of the last plan.
 
-	certificate                                  model.Certificate
-	trial, candidate, curved, leastSlopes, saved []float64
-}
-
-// duals are the weights of a master problem.
-type duals struct {
-	slopes  []float64 // One for each row of the terms.
-	tangent []float64 // The point at which the quadratic part is cut.
+	certificate             model.Certificate
+	start, trial, candidate []float64
 }
 
 // Settings are the limits of a model.
@@ -83,93 +76,62 @@ type Settings struct {
 	Room int
 	// Groups is the most blocks to keep a model of. More are dealt into so many sums.
 	Groups int
-	// MaxBytes is the memory that a master problem may take.
-	MaxBytes float64
+	Budget kkt.Budget
 }
 
 // New returns the model of the reader's function or, for a nil reader, of one oracle.
 func New(set *feasible.Set, reader *answers.Reader, s Settings) *Model {
-	n := set.N
-	m := &Model{set: set, reader: reader, master: newMaster(set, s.MaxBytes), linear: make([]float64, n), curved: make([]float64, n)}
-	m.doubts.oracleError, m.duals.tangent = s.OracleError, make([]float64, n)
-	if reader == nil {
-		m.blocks = []*block{newBlock([]member{{vars: sum.Span(n)}}, s.Room)}
-		return m
-	}
-	m.duals.slopes = make([]float64, reader.Function.Rows())
-	var members []member
-	var i, j []int
-	var v []float64
-	terms := reader.Function.Terms()
-	for k := range terms {
-		switch t := &terms[k]; t.Kind {
-		case sum.Linear:
-			floats.AddScaled(m.linear, t.Weight, t.Vector)
-		case sum.Quadratic:
-			t.A.DoNonZero(func(row, column int, value float64) {
-				i, j, v = append(i, row), append(j, column), append(v, t.Weight*value)
-			})
-		case sum.Rows, sum.L1:
-			m.rows = append(m.rows, rowTerm{Term: t})
-		case sum.Blocks:
+	m := &Model{set: set, reader: reader, contradictions: cuts.Contradictions{OracleError: s.OracleError}}
+	members := []cuts.Member{{Vars: sum.Span(set.N)}}
+	var f *sum.Function
+	if reader != nil {
+		f, members = reader.Function, nil
+		for _, t := range f.Terms() {
 			for b, vars := range t.Vars {
-				members = append(members, member{t.First + b, vars})
+				members = append(members, cuts.Member{Number: t.First + b, Vars: vars})
 			}
-		case sum.Constant:
 		}
 	}
-	if v != nil {
-		m.q = matrix.FromEntries(n, n, i, j, v)
-	}
-	for k, groups := 0, min(s.Groups, len(members)); k < groups; k++ {
-		m.blocks = append(m.blocks, newBlock(members[k*len(members)/groups:(k+1)*len(members)/groups], s.Room))
+	m.program = program.New(set, f, s.Budget)
+	for k, groups := 0, min(max(1, s.Groups), len(members)); k < groups; k++ {
+		m.program.Blocks = append(m.program.Blocks, cuts.NewBlock(members[k*len(members)/groups:(k+1)*len(members)/groups], s.Room))
 	}
 	return m
 }
 
-// Cost is about what a master problem takes, as in interior.Layout.
-type Cost struct{ Bytes, Work, Entries float64 }
-
-// Cost lays out the master problem, with as many cuts as blocks usually come to have.
-func (m *Model) Cost() Cost {
-	groups, tops := m.rowGroups(), 0
-	for _, b := range m.blocks {
-		groups, tops = append(groups, b.typicalRows(m.set.N+tops)), tops+1
-	}
-	l := m.master.layOut(m.q, groups, tops)
-	if l == nil {
-		return Cost{}
-	}
-	return Cost{l.Bytes, l.Work, l.Entries}
-}
-
-// CheckConvex returns an error if the quadratic part is not convex.
-func (m *Model) CheckConvex() error {
-	if m.q == nil || interior.Convex(m.q, convexShare, m.master.maxBytes, m.set.Yield) {
-		return nil
-	}
-	f := m.reader.Function
-	k := slices.IndexFunc(f.Terms(), func(t sum.Term) bool {
-		return t.Kind == sum.Quadratic && !interior.Convex(t.A.Compressed(), convexShare, m.master.maxBytes, m.set.Yield)
-	})
-	return fmt.Errorf("%w: %s has a matrix that is not positive semidefinite, must be convex", adapter.ErrSetting, f.Name(max(0, k)))
+// Cost lays out the master problem, with as many cuts as blocks usually come to have. From
+// then on only memory limits it.
+func (m *Model) Cost() *kkt.Layout {
+	layout := m.program.Foresee()
+	m.program.Budget.Work = 0
+	return layout
 }
 
 // Tuning implements model.Model.
 func (m *Model) Tuning() model.Tuning {
 	widest := 0
-	for _, b := range m.blocks {
-		widest = max(widest, min(len(b.vars), b.room))
+	for _, b := range m.program.Blocks {
+		widest = max(widest, b.Width())
 	}
 	return model.Tuning{Kind: "sparse", Rates: rates, SettleCalls: settleCalls + widest, StuckCalls: stuckCalls + 2*widest, ByValue: true}
 }
 
 // Restart implements model.Model.
 func (m *Model) Restart(x cut.Point, call int, metric model.Metric) (speed float64) {
-	m.patient = m.trial != nil && !m.patient // A second beginning tries the other way.
-	m.doubts.forget()
-	m.takeCuts(x, m.centre(), call)
+	m.distrusted = m.trial != nil && !m.distrusted && !m.selectRows() // A second beginning tries the other way.
+	m.contradictions.Forget()
+	m.takeCuts(x, call)
 	return m.begin(x, metric)
+}
+
+// selectRows leaves out those that the reader has found far from their kinks, and reports
+// whether they have changed.
+func (m *Model) selectRows() (changed bool) {
+	if m.reader == nil || slices.Equal(m.reader.Far, m.program.Objective.Held) {
+		return false
+	}
+	m.program.Select(termwise.Selection{Held: m.reader.Far})
+	return true
 }
 
 // centre returns the terms' answer at the iterate, or nil for one oracle.
@@ -188,21 +150,15 @@ func (m *Model) latest() *sum.Answer {
 }
 
 // takeCuts leaves each term only its cut at x, and gives those all the weight.
-func (m *Model) takeCuts(x cut.Point, a *sum.Answer, call int) {
-	for k := range m.rows {
-		m.rows[k].restart(a)
+func (m *Model) takeCuts(x cut.Point, call int) {
+	if m.selectRows(); m.reader != nil {
+		m.program.Objective.Restart(m.centre())
 	}
-	for _, b := range m.blocks {
-		b.restart(x, a, call)
+	for _, b := range m.program.Blocks {
+		b.Restart(x, m.centre(), call)
 	}
-	if a != nil {
-		copy(m.duals.slopes, a.Slopes)
-	}
-	for k := range m.master.constraints.rows {
-		m.master.constraints.rows[k].multiplier = 0
-	}
-	copy(m.duals.tangent, x.X)
-	m.straight = m.exact()
+	m.program.ClearMultipliers()
+	m.complete = m.exact()
 }
 
 // exact reports whether the model is the function itself.
@@ -210,22 +166,25 @@ func (m *Model) exact() bool { return m.reader != nil && m.reader.ReadyMade() }
 
 // begin sets the metric, and returns the speed.
 func (m *Model) begin(x cut.Point, metric model.Metric) (speed float64) {
-	m.master.setMetric(m.metricFor(metric.Units))
-	m.moved, m.unproved, m.lastPredicted, m.longest = false, false, 0, 0
-	return math.Sqrt(floats.Dot(floats.DivTo(m.curved, x.Grad, m.master.metric), x.Grad))
+	if slices.Equal(metric.Units, m.set.Units) { // The loop has found no others.
+		metric.Units = nil
+	}
+	m.program.SetMetric(metric.Units)
+	m.moved, m.unproved, m.onFace, m.lastPredicted, m.longest = false, false, false, 0, 0
+	if m.trial == nil {
+		m.start, m.trial, m.candidate = slices.Clone(x.X), make([]float64, m.set.N), make([]float64, m.set.N)
+	}
+	return m.program.Steepness(x.Grad)
 }
 
 // Resume implements model.Resumer. Cuts are of use only for the same terms.
 func (m *Model) Resume(earlier model.Model, x cut.Point, call int, metric model.Metric) (speed float64, ok bool) {
 	old := earlier.(*Model)
-	if (old.reader == nil) != (m.reader == nil) || m.reader != nil && old.reader.Function != m.reader.Function || len(old.blocks) != len(m.blocks) {
+	if (old.reader == nil) != (m.reader == nil) || m.reader != nil && old.reader.Function != m.reader.Function || len(old.program.Blocks) != len(m.program.Blocks) {
 		return 0, false
 	}
-	m.takeCuts(x, m.centre(), call)
-	for k := range m.rows {
-		m.rows[k].cuts, m.rows[k].counts = old.rows[k].cuts, old.rows[k].counts
-	}
-	m.blocks, m.doubts.inherited = old.blocks, true
+	m.takeCuts(x, call)
+	m.program.Objective.Learned, m.program.Blocks, m.contradictions.Inherited = old.program.Objective.Learned, old.program.Blocks, true
 	lesson := m.learn(x, m.centre(), call, true)
 	return m.begin(x, metric), !lesson.Refuted
 }
@@ -236,21 +195,24 @@ func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {
 	lesson := m.learn(step.Trial, m.latest(), step.Call, m.moved)
 	rise, _ := step.Trial.Rise(x.X)
 	lesson.Error = x.F - step.Trial.F - rise
+	lesson.Unbounded = m.diverging && m.exact() && m.program.Unbounded(m.start, step.Trial.X)
 	return lesson
 }
 
 func (m *Model) learn(y cut.Point, a *sum.Answer, call int, moved bool) model.Lesson {
 	lesson := model.Lesson{Terms: y.Magnitude(), Norm: vec.Norm(y.X)}
-	news := false
-	for k := range m.rows {
-		news = m.rows[k].learn(a, m.centre(), &m.doubts) || news
+	news, rows, blocks := 0, 0, m.program.Blocks
+	for _, r := range m.program.Objective.Learned {
+		news, rows = news+r.Learn(a, m.centre(), &m.contradictions), rows+r.A.Rows
 	}
-	for _, b := range m.blocks {
-		added, merged := b.learn(y, a, call, moved, &m.doubts)
-		news, lesson.Merged = news || added, lesson.Merged || merged
+	lesson.Curved = rows > 0 && float64(news) > smoothShare*float64(rows)
+	for _, b := range blocks {
+		added, merged := b.Learn(y, a, call, moved, &m.contradictions)
+		lesson.Curved, lesson.Merged = lesson.Curved || added, lesson.Merged || merged
 	}
 	// A block that has shown no news has seldom shown all, as rows with one kink have.
-	m.straight = !news && (m.reader == nil && len(m.blocks[0].cuts) == 1 || len(m.blocks) == 0)
-	lesson.Clash, lesson.Noise, lesson.Refuted = m.doubts.conclude(y.F, lesson.Terms)
+	m.complete = news == 0 && !lesson.Curved && (m.reader == nil && blocks[0].Cuts() == 1 || len(blocks) == 0)
+	lesson.Clash, lesson.Noise, lesson.Refuted = m.contradictions.Conclude(y.F, lesson.Terms)
+	m.share = math.Inf(1)
 	return lesson
 }

@@ -27,12 +27,15 @@ func NewJudge(set *feasible.Set) Judge { return Judge{scales: scales{set: set}} 
 // Region returns where the latest certificate must show the gap. It is valid until
 // another method is called.
 func (j *Judge) Region(x []float64, g Goal, gap float64) cut.Region {
-	return j.region(x, j.Latest.Doubt, g, gap)
+	return j.region(x, &j.Latest, g, gap)
 }
 
 // Units returns units for the metric in which the slopes of the latest certificate are
 // of like size, or nil if the ones in use will do.
 func (j *Judge) Units(x []float64, g Goal, inUse []float64) []float64 {
+	if j.Latest.Basis != nil {
+		return nil
+	}
 	return j.units(x, j.Latest.Doubt, g, inUse)
 }
 
@@ -48,14 +51,17 @@ func (j *Judge) Share(c *model.Certificate, x cut.Point, g Goal, gap float64) fl
 	if len(c.Portions) == 0 {
 		return math.Inf(1)
 	}
-	r := j.region(x.X, c.Doubt, g, gap)
-	share := max(c.Gap(r, cut.Best)/gap, c.Owed/max(g.Limit, Tolerance{}.Promised(x.F)))
+	r, gapIn := j.region(x.X, c, g, gap), c.Gap
+	if c.Basis != nil { // The region is in its variables too.
+		gapIn = c.Sum.Gap
+	}
+	share := max(gapIn(r, cut.Best)/gap, c.Owed/max(g.Limit, Tolerance{}.Promised(x.F)))
 	if !(share <= 1) {
 		return share
 	}
-	share = max(share, c.Gap(r, cut.Likely)/g.Limit)
+	share = max(share, gapIn(r, cut.Likely)/g.Limit)
 	r.Radius *= cut.Likely
-	return max(share, c.Gap(r, cut.Worst)/g.Limit)
+	return max(share, gapIn(r, cut.Worst)/g.Limit)
 }
 
 // Shelve keeps the better of the latest certificate and the record as the record.
@@ -93,7 +99,9 @@ func (j *Judge) Refer(from, to cut.Point, t Tolerance) {
 // ball within its region fails, so does the gap.
 func (j *Judge) Ball(x []float64, g Goal, radius, limit float64) (within, gap float64) {
 	least := g.Radius * cut.Likely
-	if scale := j.Region(x, g, g.Target).Scale; scale != nil {
+	if j.Latest.Basis != nil { // Its region is a thin slab in x.
+		least = 1 / cut.Runaway
+	} else if scale := j.Region(x, g, g.Target).Scale; scale != nil {
 		least *= floats.Min(scale)
 	}
 	for {

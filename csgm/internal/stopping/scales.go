@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
@@ -66,13 +67,18 @@ func (s *scales) reach(i int, doubt, radius, change float64) float64 {
 	return max(radius, min(cut.Runaway, change/max(s.seen[i], doubt/cut.Roundoff(len(s.seen)))))
 }
 
-// region returns where a sum of cuts with these doubts must show the gap. It is valid
+// region returns where a certificate must show the gap. It is valid
 // until the next call.
-func (s *scales) region(x, doubts []float64, g Goal, gap float64) cut.Region {
+func (s *scales) region(x []float64, c *model.Certificate, g Goal, gap float64) cut.Region {
+	x = c.Basis.Coordinates(x)
 	r := s.set.Ball(x, g.Radius)
+	r.Lower, r.Upper = c.Basis.Bounds(r.Lower, r.Upper)
 	most := doubtShare * gap / math.Sqrt(float64(len(x)))
-	for i, doubt := range doubts {
+	for i, doubt := range c.Doubt {
 		reach := s.reach(i, doubt, g.Radius, g.Scale*g.Radius/g.Reach)
+		if c.Basis != nil {
+			reach = c.Reach[i] * g.Radius / g.Reach
+		}
 		if reach*doubt > most {
 			reach = max(math.Abs(x[i]), most/doubt, 1/cut.Runaway)
 		}

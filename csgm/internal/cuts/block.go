@@ -1,13 +1,17 @@
-package sparse
+// Package cuts keeps what is learned of the terms that only the user's code can evaluate:
+// the cuts of each block, and of each row with a Custom loss.
+package cuts
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/interior"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/kernel"
@@ -20,23 +24,23 @@ const (
 	// A block keeps two cuts for each variable and spareCuts more, but at most maxCuts:
 	// the work of a wide one grows as their square.
 	spareCuts, maxCuts = 10, 100
-	// A cut goes after maxIdle calls with less than idleShare of an even weight.
-	maxIdle, idleShare = 15, 1e-3
+	// A cut goes after MaxIdle calls with less than IdleShare of an even weight.
+	MaxIdle, IdleShare = 15, 1e-3
 	// Cuts are dense rows from this many variables on, if this share of entries is not 0.
 	denseFrom, denseShare = 12, 0.3
 	// typicalCuts is how many a block is taken to have, to foresee the work.
 	typicalCuts = 10
 )
 
-// member is one of the function's blocks, by its number among all of them.
-type member struct {
-	number int
-	vars   []int
+// Member is one of the function's blocks, by its number among all of them.
+type Member struct {
+	Number int
+	Vars   []int
 }
 
-// block is the model of a block, or of the sum of several.
-type block struct {
-	members []member
+// Block is the model of a block, or of the sum of several.
+type Block struct {
+	Members []Member
 	vars    []int   // Of them all, rising.
 	places  [][]int // Where each member's are among those.
 	room    int
@@ -46,7 +50,7 @@ type block struct {
 	value  float64   // and its value there.
 	step   []float64
 
-	firstKink int
+	firstCut int // In the master problem.
 }
 
 // blockCut is a cut of a block, or a mean of several.
@@ -61,16 +65,18 @@ type blockCut struct {
 	idle   int
 }
 
-func newBlock(members []member, room int) *block {
-	b := &block{members: members}
+// NewBlock returns the model of the sum of the members, with room for so many cuts, or for
+// the default if that is 0.
+func NewBlock(members []Member, room int) *Block {
+	b := &Block{Members: members}
 	for _, m := range members {
-		b.vars = append(b.vars, m.vars...)
+		b.vars = append(b.vars, m.Vars...)
 	}
 	slices.Sort(b.vars)
 	b.vars = slices.Compact(b.vars)
 	for _, m := range members {
-		places := make([]int, len(m.vars))
-		for k, i := range m.vars {
+		places := make([]int, len(m.Vars))
+		for k, i := range m.Vars {
 			places[k], _ = slices.BinarySearch(b.vars, i)
 		}
 		b.places = append(b.places, places)
@@ -80,16 +86,16 @@ func newBlock(members []member, room int) *block {
 }
 
 // cutAt returns the block's value and cut at y, from the answer or, if that is nil, from y.
-func (b *block) cutAt(y cut.Point, a *sum.Answer, call int) (float64, *blockCut) {
+func (b *Block) cutAt(y cut.Point, a *sum.Answer, call int) (float64, *blockCut) {
 	c := &blockCut{slope: make([]float64, len(b.vars)), calls: []model.Portion{{Source: call, Weight: 1}}}
 	value := y.F
 	if a == nil {
 		copy(c.slope, y.Grad)
 	} else {
 		value = 0
-		for k, m := range b.members {
-			value += a.BlockValues[m.number]
-			for j, g := range a.BlockGrads[m.number] {
+		for k, m := range b.Members {
+			value += a.BlockValues[m.Number]
+			for j, g := range a.BlockGrads[m.Number] {
 				c.slope[b.places[k][j]] += g
 			}
 		}
@@ -101,13 +107,14 @@ func (b *block) cutAt(y cut.Point, a *sum.Answer, call int) (float64, *blockCut)
 	return value, c
 }
 
-func (b *block) restart(x cut.Point, a *sum.Answer, call int) {
+// Restart leaves only the cut at x, whose answer is nil for a function that is one block.
+func (b *Block) Restart(x cut.Point, a *sum.Answer, call int) {
 	value, c := b.cutAt(x, a, call)
 	c.weight, b.cuts = 1, []*blockCut{c}
 	b.moveTo(x.X, value)
 }
 
-func (b *block) moveTo(x []float64, value float64) {
+func (b *Block) moveTo(x []float64, value float64) {
 	for k, i := range b.vars {
 		b.centre[k] = x[i]
 	}
@@ -115,15 +122,15 @@ func (b *block) moveTo(x []float64, value float64) {
 }
 
 // rise returns what a slope gains along the step, and the size of the terms of that.
-func (b *block) rise(slope []float64) (rise, spread float64) {
+func (b *Block) rise(slope []float64) (rise, spread float64) {
 	var sums, sizes [1]float64
 	kernel.Rises(sums[:], sizes[:], [][]float64{slope}, b.step)
 	return sums[0], sizes[0]
 }
 
-// learn takes in the cut at y. It reports whether that has a new slope, and whether cuts
+// Learn takes in the cut at y. It reports whether that has a new slope, and whether cuts
 // were merged to make room for it.
-func (b *block) learn(y cut.Point, a *sum.Answer, call int, moved bool, d *doubts) (added, merged bool) {
+func (b *Block) Learn(y cut.Point, a *sum.Answer, call int, moved bool, d *Contradictions) (added, merged bool) {
 	value, fresh := b.cutAt(y, a, call)
 	for k, i := range b.vars {
 		b.step[k] = y.X[i] - b.centre[k]
@@ -136,7 +143,7 @@ func (b *block) learn(y cut.Point, a *sum.Answer, call int, moved bool, d *doubt
 			c.gap, c.terms = c.gap-gain-rise, c.terms+math.Abs(gain)+spread
 		}
 		c.idle++
-		if c.weight > idleShare/float64(len(b.cuts)) {
+		if c.weight > IdleShare/float64(len(b.cuts)) {
 			c.idle = 0
 		}
 	}
@@ -158,7 +165,7 @@ func (b *block) learn(y cut.Point, a *sum.Answer, call int, moved bool, d *doubt
 		return false, false
 	}
 	if len(b.cuts) > 2 {
-		b.cuts = slices.DeleteFunc(b.cuts, func(c *blockCut) bool { return c.idle > maxIdle })
+		b.cuts = slices.DeleteFunc(b.cuts, func(c *blockCut) bool { return c.idle > MaxIdle })
 	}
 	merged = b.makeRoom()
 	b.cuts = append(b.cuts, fresh)
@@ -167,7 +174,7 @@ func (b *block) learn(y cut.Point, a *sum.Answer, call int, moved bool, d *doubt
 
 // makeRoom frees a place if there is none. It drops the cut that has been idle for
 // longest or, if none is, merges the two lightest and reports that.
-func (b *block) makeRoom() (merged bool) {
+func (b *Block) makeRoom() (merged bool) {
 	if len(b.cuts) < b.room {
 		return false
 	}
@@ -182,7 +189,7 @@ func (b *block) makeRoom() (merged bool) {
 	vec.Mix(into.slope, share, gone.slope)
 	into.gap, into.terms = (1-share)*into.gap+share*gone.gap, (1-share)*into.terms+share*gone.terms
 	into.weight += gone.weight
-	into.calls = sumByCall(appendScaled(appendScaled(nil, into.calls, 1-share), gone.calls, share))
+	into.calls = SumByCall(appendScaled(appendScaled(nil, into.calls, 1-share), gone.calls, share))
 	return true
 }
 
@@ -194,8 +201,8 @@ func appendScaled(dst, portions []model.Portion, factor float64) []model.Portion
 	return dst
 }
 
-// sumByCall leaves one portion for each call that has weight, in order.
-func sumByCall(portions []model.Portion) (sums []model.Portion) {
+// SumByCall leaves one portion for each call that has weight, in order.
+func SumByCall(portions []model.Portion) (sums []model.Portion) {
 	slices.SortStableFunc(portions, func(a, b model.Portion) int { return a.Source - b.Source })
 	for _, p := range portions {
 		if last := len(sums) - 1; last >= 0 && sums[last].Source == p.Source {
@@ -209,89 +216,91 @@ func sumByCall(portions []model.Portion) (sums []model.Portion) {
 
 // reference returns the cut that had the most weight. Its slope goes to the cost, and the
 // rows hold only how the others differ from it, which keeps large terms from cancelling.
-func (b *block) reference() *blockCut {
+func (b *Block) reference() *blockCut {
 	return slices.MaxFunc(b.cuts, func(c, d *blockCut) int { return cmp.Compare(c.weight, d.weight) })
 }
 
-// columns returns the block's variables and then its top.
-func (b *block) columns(top int) []int32 {
-	columns := make([]int32, 0, len(b.vars)+1)
-	for _, i := range b.vars {
-		columns = append(columns, int32(i))
+// Cuts returns the number of cuts. With only one the block is linear, and has no rows.
+func (b *Block) Cuts() int { return len(b.cuts) }
+
+// Width returns the number of variables or, if that is less, the room for cuts.
+func (b *Block) Width() int { return min(len(b.vars), b.room) }
+
+// Weights yields that of each cut.
+func (b *Block) Weights() iter.Seq[*float64] {
+	return func(yield func(*float64) bool) {
+		for k := 0; k < len(b.cuts) && yield(&b.cuts[k].weight); k++ {
+		}
 	}
-	return append(columns, int32(top))
 }
 
-// typicalRows returns rows of the size that the cuts may come to have.
-func (b *block) typicalRows(top int) interior.Group {
-	width := len(b.vars) + 1
-	return interior.Group{A: matrix.NewDense(min(typicalCuts, b.room), width, 0, make([]float64, width)), Columns: b.columns(top)}
+// denseRows returns a run of rows whose maximum is the variable top.
+func (b *Block) denseRows(rows *matrix.Matrix, top int) kkt.Group {
+	columns := make([]int32, len(b.vars))
+	for k, i := range b.vars {
+		columns[k] = int32(i)
+	}
+	return kkt.Group{A: rows, Columns: columns, Runs: []int{0, rows.Rows}, Auxiliary: top}
 }
 
-// appendRows adds a row for each cut, whose top is the given variable. Sparse rows join
+// TypicalRows returns rows of the size that the cuts may come to have.
+func (b *Block) TypicalRows(top int) kkt.Group {
+	return b.denseRows(matrix.NewDense(min(typicalCuts, b.room), len(b.vars), 0, make([]float64, len(b.vars))), top)
+}
+
+// AppendRows adds a row for each cut, whose maximum is the variable top. Sparse rows join
 // the last group if that is sparse too.
-func (b *block) appendRows(groups []interior.Group, top int) []interior.Group {
-	columns, reference := b.columns(top), b.reference().slope
-	width, entries := len(columns), 0
+func (b *Block) AppendRows(groups []kkt.Group, top int) []kkt.Group {
+	reference, width := b.reference().slope, len(b.vars)
 	values := make([]float64, len(b.cuts)*width)
 	for k, c := range b.cuts {
-		row := values[k*width:][:width]
-		floats.SubTo(row[:width-1], c.slope, reference)
-		row[width-1] = -1
-		entries += floats.Count(func(v float64) bool { return v != 0 }, row)
+		floats.SubTo(values[k*width:][:width], c.slope, reference)
 	}
-	if width > denseFrom && float64(entries) > denseShare*float64(len(values)) {
-		return append(groups, interior.Group{A: matrix.NewDense(len(b.cuts), width, width, values), Columns: columns})
+	if entries := floats.Count(func(v float64) bool { return v != 0 }, values); width >= denseFrom && float64(entries) > denseShare*float64(len(values)) {
+		return append(groups, b.denseRows(matrix.NewDense(len(b.cuts), width, width, values), top))
 	}
 	if len(groups) == 0 || groups[len(groups)-1].A.Dense() {
-		groups = append(groups, interior.Group{A: matrix.NewSparse(0)})
+		groups = append(groups, kkt.Group{A: matrix.NewSparse(top), Runs: []int{0}, Auxiliary: top})
 	}
-	rows := groups[len(groups)-1].A
-	rows.Cols = top + 1
+	g := &groups[len(groups)-1]
 	for row := range slices.Chunk(values, width) {
 		for k, v := range row {
-			rows.Append(columns[k], v)
+			g.A.Append(int32(b.vars[k]), v)
 		}
-		rows.EndRow()
+		g.A.EndRow()
 	}
+	g.Runs = append(g.Runs, g.A.Rows)
 	return groups
 }
 
-// addKinks describes the block around the centre. Its rows, if it has more than one cut,
-// begin with the one given. It returns the row after them.
-func (b *block) addKinks(p *interior.Problem, row int) int {
-	reference := b.reference()
-	for k, i := range b.vars {
-		p.Cost[i] += reference.slope[k]
+// Describe adds the block around the centre to p. Its rows, if it has any, begin with the one given.
+func (b *Block) Describe(p *interior.Part, row, top int) {
+	for k, slope := range b.reference().slope {
+		p.Cost[b.vars[k]] += slope
 	}
 	if len(b.cuts) == 1 {
-		return row
+		return
 	}
-	b.firstKink, p.Maxima = len(p.Kinks), append(p.Maxima, interior.Maximum{First: len(p.Kinks), Count: len(b.cuts)})
-	reach := 0.0
+	errors := make([]float64, len(b.cuts))
 	for k, c := range b.cuts {
-		p.Kinks = append(p.Kinks, interior.Kink{Kink: sum.Kink{At: max(0, c.gap), Upper: math.Inf(1)}, Row: row + k})
-		for j, i := range b.vars {
-			turn := c.slope[j] - reference.slope[j]
-			reach += turn * turn / p.Metric[i]
-		}
+		errors[k] = max(0, c.gap)
 	}
-	p.Cost, p.Metric = append(p.Cost, 1), append(p.Metric, float64(len(b.cuts))/max(reach, 1/cut.Runaway))
-	return row + len(b.cuts)
+	b.firstCut = len(p.Cuts)
+	p.AddMaximum(interior.Maximum{Top: top, Weight: 1}, row, errors)
 }
 
-// readWeights sets them from the solver's multipliers.
-func (b *block) readWeights(s *interior.Solver) {
+// Read sets the weights of the cuts from a solution.
+func (b *Block) Read(duals interior.Duals) {
 	for k, c := range b.cuts {
 		c.weight = 1
 		if len(b.cuts) > 1 {
-			c.weight = s.Y(b.firstKink + k)
+			c.weight = duals.Cut(b.firstCut + k)
 		}
 	}
 	b.normalise()
 }
 
-func (b *block) normalise() {
+func (b *Block) normalise() {
 	total := 0.0
 	for _, c := range b.cuts {
 		total += c.weight
@@ -304,8 +313,8 @@ func (b *block) normalise() {
 	}
 }
 
-// certify adds the block's cuts to c, as those of the given block of the model.
-func (b *block) certify(c *model.Certificate, number int) (terms float64) {
+// Certify adds the block's cuts to c, as those of the given block of the model.
+func (b *Block) Certify(c *model.Certificate, number int) (terms float64) {
 	b.normalise()
 	for _, cut := range b.cuts {
 		for k, i := range b.vars {

@@ -1,4 +1,4 @@
-package interior
+package matrix
 
 import (
 	"slices"
@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/internal/kernel"
-	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/parallel"
 )
 
@@ -18,10 +17,10 @@ const (
 	narrow = 96
 )
 
-// denseGram computes AᵀDA for dense rows. How it adds them up depends on the shape of A
+// Gram computes AᵀDA for dense rows. How it adds them up depends on the shape of A
 // alone, and not on the number of cores.
-type denseGram struct {
-	a      *matrix.Matrix
+type Gram struct {
+	a      *Matrix
 	d      []float64
 	stride int
 
@@ -30,11 +29,11 @@ type denseGram struct {
 	byRows, byStrips *parallel.Loop
 }
 
-// row returns a row of the result from its diagonal on.
-func (g *denseGram) row(i int) []float64 { return g.sums[0][i*g.stride:][i:g.a.Cols] }
+// Row returns a row of the result from its diagonal on.
+func (g *Gram) Row(i int) []float64 { return g.sums[0][i*g.stride:][i:g.a.Cols] }
 
-// compute gives up, and reports false, once yield does.
-func (g *denseGram) compute(a *matrix.Matrix, d []float64, yield func() bool) bool {
+// Compute gives up, and reports false, once yield does.
+func (g *Gram) Compute(a *Matrix, d []float64, yield func() bool) bool {
 	if g.byRows == nil {
 		g.byRows, g.byStrips = parallel.New(tasks, g.addShareOfRows), parallel.New(tasks, g.addShareOfStrips)
 	}
@@ -60,24 +59,24 @@ func (g *denseGram) compute(a *matrix.Matrix, d []float64, yield func() bool) bo
 	return true
 }
 
-func (g *denseGram) begin(task int) {
+func (g *Gram) begin(task int) {
 	size := g.stride * g.stride
 	g.sums[task] = slices.Grow(g.sums[task][:0], size)[:size]
 	clear(g.sums[task])
 }
 
-func (g *denseGram) pack(task, from, to int) {
+func (g *Gram) pack(task, from, to int) {
 	g.packed[task].Pack(g.a.Values[from*g.a.Stride:], g.a.Stride, g.a.Cols, g.d[from:min(to, from+kernel.Depth)])
 }
 
 // addStrips adds every so many strips of what a task has packed to its sum.
-func (g *denseGram) addStrips(task, first, every int) {
+func (g *Gram) addStrips(task, first, every int) {
 	for strip := first; strip*kernel.Strip < g.stride; strip += every {
 		g.packed[task].AddStrip(g.sums[task][strip*kernel.Strip*(g.stride+1):], g.stride, strip)
 	}
 }
 
-func (g *denseGram) addRows(task, from, to int) {
+func (g *Gram) addRows(task, from, to int) {
 	g.begin(task)
 	for ; from < to; from += kernel.Depth {
 		g.pack(task, from, to)
@@ -85,9 +84,9 @@ func (g *denseGram) addRows(task, from, to int) {
 	}
 }
 
-func (g *denseGram) addShareOfRows(task int) {
+func (g *Gram) addShareOfRows(task int) {
 	from, to := parallel.Span(task, tasks, g.a.Rows)
 	g.addRows(task, from, to)
 }
 
-func (g *denseGram) addShareOfStrips(task int) { g.addStrips(0, task, tasks) }
+func (g *Gram) addShareOfStrips(task int) { g.addStrips(0, task, tasks) }

@@ -1,0 +1,145 @@
+package program
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
+	"github.com/nonsmooth/nonsmooth/internal/cut"
+)
+
+const (
+	// StepShare is the share of its decrease to which a step is solved.
+	StepShare = 0.03
+	// WideGap is how many times wider than its natural size the first gap is made, where too
+	// narrow a one would leave the solver creeping along a constraint.
+	WideGap = 1e3
+	// Mendable is the share of its terms by which a point may break a row and still be mended.
+	Mendable = 1e-6
+	// cancelled is the share of a variable below which what a step leaves of it may be noise.
+	cancelled = 1e-9
+)
+
+// Size is that of the solver's step or, if that is larger, of the point that it starts from.
+func (p *Program) Size() float64 { return max(p.Solver.Length, p.Problem.Size) }
+
+// NearlyFeasible reports whether the step breaks the rows by so little that it can be mended.
+func (p *Program) NearlyFeasible() bool { return p.Solver.Infeasibility <= Mendable*p.Size() }
+
+// AgainIfThin makes an attempt and, if that fails only just outside the rows, a second one
+// for a thin feasible set. It reports whether either succeeded.
+func (p *Program) AgainIfThin(attempt func() bool) bool {
+	if attempt() {
+		return true
+	}
+	s := p.Solver
+	if s.Infeasibility == 0 || !p.NearlyFeasible() {
+		return false
+	}
+	s.LightRegularisation = true
+	defer func() { s.LightRegularisation = false }()
+	return attempt()
+}
+
+// Point sets y to where the solver's step d leads from x, within the box, and returns by what
+// share y breaks a constraint at worst. A variable that d takes to a bound is put exactly on it.
+func (p *Program) Point(y, x, d []float64) (excess float64) {
+	p.place(y, x, d)
+	return p.excess(y, x)
+}
+
+// FacePoint is Point for the step to a face.
+func (p *Program) FacePoint(y, x, d []float64) (excess float64) {
+	p.place(y, x, d)
+	p.constraints.pin(y, &p.Problem, p.Solver.Objective())
+	return p.excess(y, x)
+}
+
+func (p *Program) place(y, x, d []float64) {
+	d = p.basis.Step(d[:len(x)])
+	floats.AddTo(y, x, d)
+	for i, lower := range p.set.Box.Lower {
+		if upper := p.set.Box.Upper[i]; y[i] < lower || d[i] == lower-x[i] {
+			y[i] = lower
+		} else if y[i] > upper || d[i] == upper-x[i] {
+			y[i] = upper
+		}
+	}
+}
+
+func (p *Program) excess(y, x []float64) float64 {
+	excess := p.set.Excess(y)
+	if excess > feasible.Tolerance && p.zeroCancelled(y, x) {
+		if zeroed := p.set.Excess(p.zeroed); zeroed <= feasible.Tolerance {
+			copy(y, p.zeroed)
+			return zeroed
+		}
+	}
+	return excess
+}
+
+// zeroCancelled sets zeroed to y with its cancelled variables at 0, and reports whether there
+// are any. At the tip of a cone a row's terms are all noise, so no accuracy would meet it otherwise.
+func (p *Program) zeroCancelled(y, x []float64) (found bool) {
+	p.zeroed = append(p.zeroed[:0], y...)
+	for i, v := range y {
+		if lower, upper := p.set.Bounds(i); v != 0 && math.Abs(v) <= cancelled*math.Abs(x[i]) && lower <= 0 && 0 <= upper {
+			p.zeroed[i], found = 0, true
+		}
+	}
+	return found
+}
+
+// Unbounded reports whether a ready-made objective falls for ever along a step between two
+// feasible points, but for the rounding of the data. What is negligible in the step is left out.
+func (p *Program) Unbounded(from, to []float64) bool {
+	d, longest := floats.SubTo(make([]float64, len(to)), to, from), 0.0
+	for i, v := range d {
+		longest = max(longest, math.Abs(v)*math.Sqrt(p.Problem.Metric[i]))
+	}
+	for i, v := range d {
+		if lower, upper := p.set.Bounds(i); math.Abs(v)*math.Sqrt(p.Problem.Metric[i]) < cancelled*longest || v < 0 && lower > math.Inf(-1) || v > 0 && upper < math.Inf(1) {
+			d[i] = 0
+		}
+	}
+	if slope, size := p.Objective.Recession(d); !(slope < -cancelled*size) || p.set.NeedsCuts() {
+		return false
+	}
+	for _, l := range p.limits {
+		if slope, size := l.Recession(d); !(slope <= cut.Roundoff(len(d))*size) {
+			return false
+		}
+	}
+	u := p.basis.Coordinates(d)
+	for k, r := range p.constraints.rows {
+		if z, _ := termwise.Along(p.constraints.matrix, k, u); z < 0 && r.Lower > math.Inf(-1) || z > 0 && r.Upper < math.Inf(1) {
+			return false
+		}
+	}
+	return true
+}
+
+// Progress tells when the steps of a solver have stopped gaining.
+type Progress struct {
+	best        [3]float64
+	steps, idle int
+}
+
+const (
+	// A solver takes at most maxSteps, and at most maxIdleSteps in a row that bring no
+	// measure below idleFactor times its best.
+	maxSteps, maxIdleSteps, idleFactor = 300, 10, 0.9
+)
+
+// GoesOn is told up to three measures that should vanish, after each step.
+func (p *Progress) GoesOn(measures ...float64) bool {
+	p.steps, p.idle = p.steps+1, p.idle+1
+	for k, v := range measures {
+		if p.steps <= 2 || v < idleFactor*p.best[k] {
+			p.best[k], p.idle = v, 0
+		}
+	}
+	return p.steps <= maxSteps && p.idle <= maxIdleSteps
+}
