@@ -43,7 +43,7 @@ func (t *Term) addBlocks(ctx context.Context, a *Answer, name string) error {
 		if outside, ok := a.errs[t.First+k].(*OutsideError); ok { //nolint:errorlint // call has unwrapped it.
 			a.Outside = append(a.Outside, HalfSpace{outside.Normal, outside.Limit, vars, fmt.Sprintf("the domain of %s, block %d", name, k)})
 		}
-		a.Rest += a.BlockValues[t.First+k]
+		a.addRest(a.BlockValues[t.First+k])
 		for j, i := range vars {
 			a.Grad[i] += grad[j]
 		}

@@ -47,6 +47,8 @@ type Answer struct {
 	scratch      []float64 // For Qx, or for the subgradients of the parts of some rows.
 }
 
+func (a *Answer) addRest(value float64) { a.F, a.Rest = a.F+value, a.Rest+value }
+
 // New checks the terms of a function of n variables.
 func New(n int, terms []Term) *Function {
 	f := &Function{n: n, terms: terms, starts: []int{0}}
@@ -196,21 +198,21 @@ func (f *Function) add(ctx context.Context, a *Answer, x []float64) error {
 		case Blocks:
 			err = t.addBlocks(ctx, a, f.Name(k))
 		case Linear:
-			a.Rest += t.Weight * floats.Dot(t.Vector, x)
+			a.addRest(t.Weight * floats.Dot(t.Vector, x))
 			floats.AddScaled(a.Grad, t.Weight, t.Vector)
 		case Quadratic:
 			a.scratch = vec.Sized(a.scratch, f.n)
 			t.A.Mul(a.scratch, x)
-			a.Rest += t.Weight * floats.Dot(a.scratch, x) / 2
+			a.addRest(t.Weight * floats.Dot(a.scratch, x) / 2)
 			floats.AddScaled(a.Grad, t.Weight, a.scratch)
 		case Constant:
-			a.Rest += t.Weight * t.Vector[0]
+			a.addRest(t.Weight * t.Vector[0])
 		}
 		if err != nil {
 			return fmt.Errorf("nonsmooth: %s, %w", f.Name(k), err)
 		}
 	}
-	a.F, a.valid, a.fresh = a.Rest+floats.Sum(a.Values), true, true
+	a.valid, a.fresh = true, true
 	return nil
 }
 

@@ -46,6 +46,7 @@ func (t *Term) addRows(a *Answer) error {
 			floats.Add(a.Grad, a.scratch[k*n:][:n])
 		}
 	}
+	a.F += floats.Sum(a.Values[t.First:][:rows])
 	return nil
 }
 

@@ -169,16 +169,16 @@ func (a *Audit) examine(base cut.Point, step []float64) error {
 	}
 	err := fmt.Errorf("over a short step Func changed by %.3g where Grad predicts %.3g; check that Grad is the (sub)gradient of Func, in sign, scale and every component",
 		end.F-base.F, rise(base, end.X))
-	if !a.grows(base, short) {
-		a.inexact = true
+	if gross, most := a.grows(base, short); !gross {
+		a.inexact = a.inexact || most > ProbeGain*a.run.Scale() // Noise can pass for a slope by chance.
 		return nil
 	}
 	return err
 }
 
-// grows reports whether the excess becomes gross on longer segments, either way.
-// It overwrites step.
-func (a *Audit) grows(base cut.Point, step []float64) bool {
+// grows reports whether the excess becomes gross on longer segments, either way, and
+// returns the most that it came to. It overwrites step.
+func (a *Audit) grows(base cut.Point, step []float64) (gross bool, most float64) {
 	variation := 0.0
 	for i, g := range base.Grad {
 		variation += math.Abs(g) * max(1, math.Abs(base.X[i]))
@@ -189,14 +189,14 @@ func (a *Audit) grows(base cut.Point, step []float64) bool {
 			if end, usable := a.run.Probe(base, step); usable {
 				clash := cut.Compare(base, end)
 				clash.Over, clash.Value = math.Abs(a.excess(base, end)), max(clash.Value, a.run.Scale())
-				if clash.Within(max(variation, math.Abs(end.F-base.F))).Grade() == cut.Gross {
-					return true
+				if most = max(most, clash.Over); clash.Within(max(variation, math.Abs(end.F-base.F))).Grade() == cut.Gross {
+					return true, most
 				}
 			}
 			floats.Scale(-1, step)
 		}
 	}
-	return false
+	return false, most
 }
 
 // excess returns how far the change in value from a to b lies outside what

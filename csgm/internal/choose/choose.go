@@ -42,6 +42,8 @@ const (
 	DenseLimit = 2048
 	// It does not begin with that if one of its steps may take more than denseWork multiplications.
 	denseWork = 500.0 * 500 * 500
+	// Where an exact model is stuck, the dense one is worth its calls only in so few variables.
+	fewVariables = 100
 	// One oracle that the sparse model has not solved in so many calls has too many pieces for it.
 	manyPieces = 200
 	// A master problem may take this share of the memory that is available, and at most mostMemory bytes.
@@ -119,7 +121,8 @@ func (c chooser) denseStepWork() float64 {
 
 func (c chooser) sparseParts(first bundle.Candidate) bundle.Parts {
 	parts := bundle.Parts{Model: first, Projectors: c.projectors(c.nearest, dense.NewProjector)}
-	if c.mayBeDense() {
+	exact := c.Reader != nil && c.Reader.ReadyMade() && !c.set.NeedsCuts()
+	if c.mayBeDense() && (!exact || c.set.N <= fewVariables) {
 		parts.Others = append(parts.Others, c.dense)
 	}
 	return parts

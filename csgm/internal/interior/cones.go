@@ -74,7 +74,7 @@ func (v *cones) start(product float64) {
 	for k, at := range v.each() {
 		c, weight := &v.states[k], v.lambda*v.Norms[k].Weight
 		half := product * float64(len(at)) / weight / 2
-		c.p[0], c.q[0], c.eta, c.active = half+math.Hypot(half, math.Sqrt(dot(at, at))), weight, 0, false
+		c.p[0], c.q[0], c.active = half+math.Hypot(half, math.Sqrt(dot(at, at))), weight, false
 		for i, place := range at {
 			c.p[i+1], c.q[i+1] = place, -weight*place/c.p[0]
 		}
@@ -107,9 +107,6 @@ func (v *cones) linearise() {
 			c.o[i] = (c.p[i]/p - c.q[i]/q) * unit
 		}
 		square, eta := dot(c.o[1:], c.o[1:]), math.Sqrt(p/q)
-		if v.shrunk > 0 { // Along o the weight is θ/stretch, which falls unless the norm ends at 0.
-			c.active = eta*eta*(1+2*square)*v.shrunk < c.eta*c.eta*c.stretch
-		}
 		c.o[0], c.eta, c.stretch = math.Sqrt(1+square), eta, 1+2*square
 		c.scale(c.scaled, c.q, 1)
 		weight := 1 / (eta * eta)
@@ -195,8 +192,12 @@ func (v *cones) direct(r *ratios) {
 func (v *cones) move(length, _ float64) {
 	for k := range v.states {
 		c := &v.states[k]
+		top, slack := c.p[0], determinant(c.q)
 		for i := range c.p {
 			c.p[i], c.q[i] = c.p[i]+length*c.dp[i], c.q[i]+length*c.dq[i]
+		}
+		if v.Norms[k].Zero != nil {
+			c.active = indicate(c.active, (c.p[0]-top)*slack, (determinant(c.q)-slack)*top, top*slack)
 		}
 	}
 }

@@ -41,8 +41,7 @@ type dual struct {
 	y, dy          float64
 	lower, upper   side
 	weight, offset float64
-	// active is set if the weight grows as the gap falls, which is Tapia's indicator that z
-	// ends on the kink. Unlike the weight itself, that depends on no unit.
+	// active is set if z ends on the kink, as far as the steps have shown.
 	active bool
 }
 
@@ -50,10 +49,12 @@ func (v *intervals) attach(p *part, kinks []Kink) {
 	v.part, v.kinks, v.duals = p, kinks, slices.Grow(v.duals[:0], len(kinks))[:len(kinks)]
 }
 
-// slope returns that of kink i, for λ = 1. It is taken from the nearer end, where it has more digits.
+// slope returns that of kink i, for λ = 1. It is measured from an end or from 0, whichever is
+// nearest and so gives it the most digits.
 func (v *intervals) slope(i int) float64 {
 	k, d := &v.kinks[i], &v.duals[i]
 	switch {
+	case math.Abs(d.y) < min(d.lower.slack, d.upper.slack) && k.Lower < 0 && k.Upper > 0:
 	case d.lower.slack < d.upper.slack:
 		return k.Lower + d.lower.slack/v.lambda
 	case d.upper.slack < math.Inf(1):
@@ -189,6 +190,9 @@ func (v *intervals) place(k *Kink, d *dual) float64 {
 func (v *intervals) linearise() {
 	s := v.system
 	give := foldedGive / v.scale
+	if v.rotates() {
+		give *= foldedGive
+	}
 	for i := range v.kinks {
 		k, d := &v.kinks[i], &v.duals[i]
 		d.lower.inverse, d.upper.inverse = 1/d.lower.slack, 1/d.upper.slack
@@ -201,9 +205,6 @@ func (v *intervals) linearise() {
 			own = least
 		}
 		weight := 1 / (own + below + above)
-		if v.shrunk > 0 {
-			d.active = weight > d.weight*v.shrunk
-		}
 		if d.weight = weight; v.limit != nil {
 			v.addMoments(k, d, own, below, above)
 		}
@@ -302,10 +303,26 @@ func (r *ratios) add(s *side, dSlack float64) {
 	r.byPrimal, r.byDual, r.byBoth = r.byPrimal+s.change*s.slack, r.byDual+s.multiplier*dSlack, r.byBoth+s.change*dSlack
 }
 
+// indicate is Tapia's indicator, which depends on no unit. It is told by how much a step
+// changes a product through the distance from a kink, and through the slack of the slope. The
+// kink is active if the first takes a fair part. A small change tells nothing new.
+func indicate(active bool, byDistance, bySlack, product float64) bool {
+	const telling = 0.2
+	if byDistance, bySlack = math.Abs(byDistance), math.Abs(bySlack); byDistance+bySlack > telling*product {
+		return 2*byDistance > bySlack
+	}
+	return active
+}
+
 func (v *intervals) move(primal, dual float64) {
 	for i := range v.kinks {
 		k, d := &v.kinks[i], &v.duals[i]
 		down, up := v.slackChanges(k, d)
+		if d.lower.slack < d.upper.slack {
+			d.active = indicate(d.active, d.lower.change*d.lower.slack, down*d.lower.multiplier, d.lower.slack*d.lower.multiplier)
+		} else if d.upper.multiplier > 0 {
+			d.active = indicate(d.active, d.upper.change*d.upper.slack, up*d.upper.multiplier, d.upper.slack*d.upper.multiplier)
+		}
 		d.y, d.lower.slack, d.upper.slack = d.y+dual*d.dy, d.lower.slack+dual*down, d.upper.slack+dual*up
 		d.lower.multiplier, d.upper.multiplier = d.lower.multiplier+primal*d.lower.change, d.upper.multiplier+primal*d.upper.change
 		if v.limit != nil && d.lower.multiplier+d.upper.multiplier == 0 {

@@ -22,8 +22,8 @@ type Solver struct {
 	Infeasibility float64
 	// Factorisations counts those so far.
 	Factorisations int
-	// LightRegularisation may be set for a feasible set so thin that its multipliers must grow
-	// very large. That lets them, but makes dependent rows a risk.
+	// LightRegularisation lets weights and multipliers grow very large, as they must for a thin
+	// feasible set or for differences of a high order. It is slower, and makes dependent rows a risk.
 	LightRegularisation bool
 
 	system  *kkt.System
@@ -33,10 +33,7 @@ type Solver struct {
 	sides   int
 	coupled bool    // The primal and the dual step must be equally long.
 	scale   float64 // The ratio of slopes to distances in the metric.
-	// shrunk is the root of the factor by which the last step lowered the gap, or 0 if that
-	// was too little to tell which kinks are active.
-	shrunk float64
-	pinned []bool // For each free variable, while a step is on a face.
+	pinned  []bool  // For each free variable, while a step is on a face.
 
 	slopes, rhs     []float64 // For each row.
 	residual, spare []float64 // For each variable.
@@ -90,7 +87,7 @@ func (s *Solver) collect(y []float64) {
 // given t would need. A start near the boundary creeps, and one far too wide costs little.
 func (s *Solver) Start(gap, t float64) {
 	clear(s.Z)
-	s.t, s.sides, s.shrunk = t, 0, 0
+	s.t, s.sides = t, 0
 	for k := range s.parts {
 		s.sides += s.parts[k].bound.sides()
 		for _, own := range s.parts[k].kinds {

@@ -1,8 +1,6 @@
 package interior
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
@@ -41,10 +39,7 @@ func (s *Solver) Step(floor float64) bool {
 	for k := range s.parts {
 		s.parts[k].move(primal, dual)
 	}
-	before := s.Gap
-	if s.measure(); s.Gap < before/2 {
-		s.shrunk = math.Sqrt(s.Gap / before)
-	}
+	s.measure()
 	return vec.Finite(s.Gap + s.DualResidual)
 }
 
@@ -55,19 +50,20 @@ func (s *Solver) linearise() {
 	for k := range s.parts {
 		s.parts[k].linearise()
 	}
-	s.shrunk = 0
 	floats.AddScaled(s.system.Weights[:len(s.problem.Metric)], 1/s.t, s.problem.Metric)
 }
 
 func (s *Solver) factorise() bool {
 	s.linearise()
 	s.Factorisations++
-	r := kkt.Regularisation{Scale: s.scale, Primal: primalShift, Dual: dualShift}
+	r := kkt.Regularisation{Scale: s.scale, Primal: primalShift, Dual: dualShift, Rotate: s.rotates()}
 	if s.LightRegularisation {
 		r.Dual = lightShift
 	}
 	return s.system.Factorise(r)
 }
+
+func (s *Solver) rotates() bool { return s.LightRegularisation && s.system.CanRotate() }
 
 // aim sets the right-hand side.
 func (s *Solver) aim(t target) {

@@ -18,6 +18,8 @@ type Regularisation struct {
 	// Scale is the ratio of slopes to distances in the metric. The variables get Primal
 	// times that added to their weights, and the nodes Dual times its inverse.
 	Scale, Primal, Dual float64
+	// Rotate is for a layout that CanRotate. The folded rows may then have any weights.
+	Rotate bool
 }
 
 // solution is the working memory of Solve.
@@ -54,6 +56,9 @@ func (s *System) Factorise(r Regularisation) bool {
 		s.diagonal[s.N+k] = -1 / max(s.Weights[row], 1/Rigid)
 		shifted[s.N+k] = s.diagonal[s.N+k] - r.Dual*s.Squares[row]/r.Scale
 	}
+	if r.Rotate {
+		return s.rotate(shifted)
+	}
 	return s.yield() && s.assemble(shifted) && s.factor.Factorise(s.yield)
 }
 
@@ -63,7 +68,7 @@ func (s *System) Solve(rhs []float64, refine bool) {
 	copy(s.x, s.rhs)
 	s.backSolve(s.x)
 	s.expand(s.x)
-	if refine && (len(s.nodes) > 0 || s.factor.Lost > 0) {
+	if refine && (len(s.nodes) > 0 || s.factor.Lost > 0 || s.ordered != nil) {
 		s.refine()
 	}
 }

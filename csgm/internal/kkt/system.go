@@ -29,6 +29,7 @@ type System struct {
 	diagonals, slots []int32
 	gram             matrix.Gram
 	gathered, sums   []float64 // For each variable. The second is 0 between uses.
+	ordered          []orderedRow
 	solution
 }
 

@@ -7,7 +7,6 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
-	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
 const (
@@ -28,18 +27,18 @@ func (p *Program) Size() float64 { return max(p.Solver.Length, p.Problem.Size) }
 // NearlyFeasible reports whether the step breaks the rows by so little that it can be mended.
 func (p *Program) NearlyFeasible() bool { return p.Solver.Infeasibility <= Mendable*p.Size() }
 
-// AgainIfThin makes an attempt and, if that fails only just outside the rows, a second one
-// for a thin feasible set. It reports whether either succeeded.
-func (p *Program) AgainIfThin(attempt func() bool) bool {
+// AgainLightly makes an attempt and, if that fails only just outside the rows or for lack of
+// digits, a second one with light regularisation. It reports whether either succeeded.
+func (p *Program) AgainLightly(attempt func() bool) bool {
 	if attempt() {
 		return true
 	}
 	s := p.Solver
-	if s.Infeasibility == 0 || !p.NearlyFeasible() {
+	if s.LightRegularisation || s.Infeasibility == 0 && !p.Layout.CanRotate() || !p.NearlyFeasible() {
 		return false
 	}
 	s.LightRegularisation = true
-	defer func() { s.LightRegularisation = false }()
+	defer func() { s.LightRegularisation = p.Layout.CanRotate() }() // The digits would be lacking again.
 	return attempt()
 }
 
@@ -108,7 +107,7 @@ func (p *Program) Unbounded(from, to []float64) bool {
 		return false
 	}
 	for _, l := range p.limits {
-		if slope, size := l.Recession(d); !(slope <= cut.Roundoff(len(d))*size) {
+		if slope, size := l.Recession(d); !(slope <= feasible.Rounding*size) {
 			return false
 		}
 	}

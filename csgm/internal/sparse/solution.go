@@ -94,9 +94,9 @@ func (s *solution) solveExactly(t, most float64) outcome {
 	}
 	end := startTooNarrow
 	for try := 0; end == startTooNarrow; try, t = try+1, t*program.WideGap {
-		s.program.AgainIfThin(func() bool {
+		s.program.AgainLightly(func() bool {
 			end = s.tryExactly(t, most, try < maxWidenings)
-			return end != unfinished || s.predicted > 0
+			return end != unfinished || s.predicted > 0 && !s.program.Layout.CanRotate()
 		})
 	}
 	s.diverging = end == tooFar || end == unfinished

@@ -3,7 +3,7 @@ package termwise
 import (
 	"math"
 
-	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
@@ -11,7 +11,7 @@ import (
 // Along returns the product of row i with a direction, or 0 if that is within the rounding of
 // the row's own entries, and the size of its terms.
 func Along(a *matrix.Matrix, i int, d []float64) (product, size float64) {
-	if product, size = a.AccurateDot(i, d); math.Abs(product) <= 2*cut.Roundoff(len(d))*size {
+	if product, size = a.AccurateDot(i, d); math.Abs(product) <= feasible.Rounding*size {
 		product = 0
 	}
 	return product, size
