@@ -75,7 +75,7 @@ func (r Request) Parts(set *feasible.Set) (bundle.Parts, error) {
 		return bundle.Parts{}, err
 	}
 	whole := c.wholeMetric()
-	if c.Reader != nil && (c.Metric == Auto || c.Metric == Sparse) {
+	if c.Reader != nil && (c.Metric == Sparse || c.Metric == Auto && (whole != Dense || !c.tooFewCuts())) {
 		first, layout := c.termwise(whole != Sparse)
 		if layout.Fits || whole == Sparse {
 			return c.sparseParts(first), c.checkMemory(layout)
@@ -116,7 +116,7 @@ func (c chooser) mayBeDense() bool { return c.Metric == Auto && c.set.N <= Dense
 // denseStepWork is the most that a dense step takes: n² for each row or bound that is active.
 func (c chooser) denseStepWork() float64 {
 	n := float64(c.set.N)
-	return max(denseWork, n*n*min(n, float64(len(c.set.Items)+c.set.Bounded())))
+	return n * n * min(n, float64(len(c.set.Items)+c.set.Bounded()))
 }
 
 func (c chooser) sparseParts(first bundle.Candidate) bundle.Parts {

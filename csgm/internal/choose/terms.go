@@ -1,25 +1,35 @@
 package choose
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/cuts"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/sparse"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
-// Blocks are dealt into fewer groups while a factorisation takes more than groupedWork
-// multiplications, and that saves at least half of them.
-const groupedWork = 2e9
+const (
+	// Blocks have a model each while they read at most cheapWidth variables in all. Beyond
+	// that, Auto deals them into so few groups that a variable is in about overlap of them.
+	cheapWidth, overlap = 1 << 13, 10
+	// With any metric they are dealt into fewer groups while a factorisation takes more than
+	// groupedWork multiplications, and that saves at least half of them.
+	groupedWork = 2e9
+	// The share of blocks is blockWork multiplications, or some seconds, and that of smooth
+	// Custom losses smoothWork, or some milliseconds: cuts follow a curve only slowly.
+	blockWork, smoothWork = 1e10, 3e7
+)
 
 // termwise returns the sparse model of the terms, with its layout. If there is another way to
 // solve the problem, the layout fits only if its factorisation pays.
 func (c chooser) termwise(optional bool) (bundle.Candidate, *kkt.Layout) {
 	f, settings := c.Reader.Function, c.settings()
-	if settings.Groups = f.Blocks(); optional {
+	if settings.Groups = c.groups(); optional {
 		settings.Budget.Work = max(cheapWork, oracleWork*float64(f.Entries()+f.N()))
 	}
 	m := sparse.New(c.set, c.Reader, settings)
@@ -31,7 +41,62 @@ func (c chooser) termwise(optional bool) (bundle.Candidate, *kkt.Layout) {
 			m, layout = fewer, less
 		}
 	}
-	return bundle.Candidate{Model: m}, layout
+	candidate := bundle.Candidate{Model: m}
+	switch {
+	case !optional || slices.ContainsFunc(f.Terms(), promisesZeros):
+	case f.Blocks() > 0:
+		candidate.Work = blockWork
+	default:
+		candidate.Work = smoothWork
+	}
+	if f.Blocks() == 1 {
+		candidate.Calls = manyPieces
+	}
+	return candidate, layout
+}
+
+// promisesZeros reports whether a term may put variables exactly on kinks, as only the sparse model can.
+func promisesZeros(t sum.Term) bool {
+	return t.HasRows() && t.Loss.Custom == nil && t.Loss.Kink.Sharp() && t.A.Rows <= t.A.Cols
+}
+
+// groups returns the number of models for the blocks.
+func (c chooser) groups() int {
+	var blocks [][]int
+	for _, t := range c.Reader.Function.Terms() {
+		blocks = append(blocks, t.Vars...)
+	}
+	apart := width(blocks, len(blocks), c.set.N)
+	if c.Metric == Sparse || apart <= cheapWidth {
+		return len(blocks)
+	}
+	few := min(len(blocks), overlap*len(blocks)*width(blocks, 1, c.set.N)/apart)
+	if 2*width(blocks, few, c.set.N) > apart { // Neighbours in the list share too few variables.
+		return len(blocks)
+	}
+	return few
+}
+
+// width returns the sum of the variables that each of so many runs of the blocks reads.
+func width(blocks [][]int, groups, n int) (total int) {
+	lastIn := make([]int, n*min(1, groups))
+	for g := range groups {
+		for _, vars := range blocks[g*len(blocks)/groups : (g+1)*len(blocks)/groups] {
+			for _, i := range vars {
+				if lastIn[i] != g+1 {
+					lastIn[i], total = g+1, total+1
+				}
+			}
+		}
+	}
+	return total
+}
+
+// tooFewCuts reports whether the function has only blocks to learn from, with less room for
+// their cuts than a proof takes.
+func (c chooser) tooFewCuts() bool {
+	f := c.Reader.Function
+	return f.Blocks() > 0 && f.Rows() == 0 && f.Blocks()*cmp.Or(c.Store, cuts.MaxCuts) <= c.set.N
 }
 
 // convexWork is the most multiplications that a test of convexity may take: some seconds.

@@ -21,9 +21,9 @@ import (
 )
 
 const (
-	// A block keeps two cuts for each variable and spareCuts more, but at most maxCuts:
+	// A block keeps two cuts for each variable and spareCuts more, but at most MaxCuts:
 	// the work of a wide one grows as their square.
-	spareCuts, maxCuts = 10, 100
+	spareCuts, MaxCuts = 10, 100
 	// A cut goes after MaxIdle calls with less than IdleShare of an even weight.
 	MaxIdle, IdleShare = 15, 1e-3
 	// Cuts are dense rows from this many variables on, if this share of entries is not 0.
@@ -81,7 +81,7 @@ func NewBlock(members []Member, room int) *Block {
 		}
 		b.places = append(b.places, places)
 	}
-	b.room, b.centre, b.step = cmp.Or(room, min(2*len(b.vars)+spareCuts, maxCuts)), make([]float64, len(b.vars)), make([]float64, len(b.vars))
+	b.room, b.centre, b.step = cmp.Or(room, min(2*len(b.vars)+spareCuts, MaxCuts)), make([]float64, len(b.vars)), make([]float64, len(b.vars))
 	return b
 }
 

@@ -44,8 +44,9 @@ func (r *Rows) Restart(a *sum.Answer) {
 	}
 }
 
-// Learn takes in an answer, and returns the number of rows that have shown a new slope.
-func (r *Rows) Learn(a, centre *sum.Answer, d *Contradictions) (news int) {
+// Learn takes in an answer, and returns the number of rows that have shown a new slope. It
+// also counts those for which that is the third or more, which one kink does not explain.
+func (r *Rows) Learn(a, centre *sum.Answer, d *Contradictions) (news, curved int) {
 	for i := range r.counts {
 		cuts, fresh := r.cutsOf(i), r.cutAt(a, i)
 		lower := 0.0
@@ -65,6 +66,9 @@ func (r *Rows) Learn(a, centre *sum.Answer, d *Contradictions) (news int) {
 			}
 			continue
 		}
+		if len(cuts) >= 2 {
+			curved++
+		}
 		if len(cuts) == rowRoom {
 			gone := leastUseful(cuts, rowCut{at: x, value: centre.Values[r.First+i]}, fresh)
 			cuts = slices.Delete(cuts, gone, gone+1)
@@ -74,7 +78,7 @@ func (r *Rows) Learn(a, centre *sum.Answer, d *Contradictions) (news int) {
 		}
 		r.counts[i], news = uint8(len(slices.Insert(cuts, k, fresh))), news+1
 	}
-	return news
+	return news, curved
 }
 
 // leastUseful returns the cut that passes furthest below both of two values.

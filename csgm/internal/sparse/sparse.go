@@ -26,8 +26,8 @@ const (
 	// A run has settled, and is stuck, after so many calls without a gain, and as many
 	// again for each variable of the widest block.
 	settleCalls, stuckCalls = 4, 15
-	// Custom losses are smooth if this share of their rows shows a new slope in one call.
-	smoothShare = 0.9
+	// Custom losses are smooth if this share of their rows shows yet another slope in one call.
+	smoothShare = 0.5
 )
 
 // rates are bold, for the model is nearly the function.
@@ -201,11 +201,12 @@ func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {
 
 func (m *Model) learn(y cut.Point, a *sum.Answer, call int, moved bool) model.Lesson {
 	lesson := model.Lesson{Terms: y.Magnitude(), Norm: vec.Norm(y.X)}
-	news, rows, blocks := 0, 0, m.program.Blocks
+	news, curved, rows, blocks := 0, 0, 0, m.program.Blocks
 	for _, r := range m.program.Objective.Learned {
-		news, rows = news+r.Learn(a, m.centre(), &m.contradictions), rows+r.A.Rows
+		ownNews, ownCurved := r.Learn(a, m.centre(), &m.contradictions)
+		news, curved, rows = news+ownNews, curved+ownCurved, rows+r.A.Rows
 	}
-	lesson.Curved = rows > 0 && float64(news) > smoothShare*float64(rows)
+	lesson.Curved = float64(curved) > smoothShare*float64(rows)
 	for _, b := range blocks {
 		added, merged := b.Learn(y, a, call, moved, &m.contradictions)
 		lesson.Curved, lesson.Merged = lesson.Curved || added, lesson.Merged || merged
