@@ -36,7 +36,7 @@ func newTerm(t sum.Term) Term {
 // Rows is Σ lossᵢ(aᵢ·x) over the rows aᵢ of a matrix. One that is a mat.NonZeroDoer, or
 // the transpose of one, stays sparse.
 func Rows(a mat.Matrix, loss Loss) Term {
-	return newTerm(sum.Term{Kind: sum.Rows, Source: a, Loss: loss.loss, Err: loss.err})
+	return newTerm(sum.Term{Kind: sum.Rows, Source: sum.Checked(a), Loss: loss.loss, Err: loss.err})
 }
 
 // L1 is Σ weights[i]·|xᵢ|. No weight may be negative, and nil is all ones.
@@ -58,14 +58,18 @@ func LogSumExp(a mat.Matrix, b []float64, sizes ...int) Term {
 }
 
 func grouped(kind sum.Kind, a mat.Matrix, b []float64, sizes []int) Term {
-	return newTerm(sum.Term{Kind: kind, Source: a, Loss: sum.Loss{Data: b}, Sizes: sizes})
+	t := sum.Term{Kind: kind, Loss: sum.Loss{Data: b}, Sizes: sizes}
+	if a != nil {
+		t.Source = sum.Checked(a)
+	}
+	return newTerm(t)
 }
 
 // Linear is c·x.
 func Linear(c []float64) Term { return newTerm(sum.Term{Kind: sum.Linear, Vector: c}) }
 
 // Quadratic is ½xᵀQx, for a symmetric Q that is positive semidefinite.
-func Quadratic(q mat.Matrix) Term { return newTerm(sum.Term{Kind: sum.Quadratic, Source: q}) }
+func Quadratic(q mat.Matrix) Term { return newTerm(sum.Term{Kind: sum.Quadratic, Source: sum.Checked(q)}) }
 
 // Constant is the value v.
 func Constant(v float64) Term { return newTerm(sum.Term{Kind: sum.Constant, Vector: []float64{v}}) }

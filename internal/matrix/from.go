@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nonsmooth/nonsmooth/internal/vec"
@@ -57,7 +58,7 @@ func FromEntries(rows, cols int, i, j []int, v []float64) *Matrix {
 		sorted[ends[row]] = k
 		ends[row]++
 	}
-	m := &Matrix{Cols: cols, Start: make([]int, 1, rows+1), Index: make([]int32, 0, len(v)), Values: make([]float64, 0, len(v))}
+	m := &Matrix{Cols: cols, Start: make([]int, 1, rows+1), Index: make([]int32, 0, len(v)), Values: make([]float64, 0, len(v)), derived: new(derived)}
 	from := 0
 	for _, to := range ends[:rows] {
 		row := sorted[from:to]
@@ -82,6 +83,13 @@ func From(a mat.Matrix) (*Matrix, error) {
 		return nil, err
 	}
 	m := convert(a)
+	if m.derived == nil {
+		own := *m
+		m, own.derived = &own, new(derived)
+	}
+	if vec.Finite(floats.Sum(m.Squares())) {
+		return m, nil
+	}
 	for i := range m.Rows {
 		if _, values := m.Row(i); !vec.InRange(values) {
 			return nil, fmt.Errorf("has the coefficient %v in row %d, must have finite ones below 1e154", values[vec.Wildest(values)], i)

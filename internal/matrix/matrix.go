@@ -26,8 +26,9 @@ type Matrix struct {
 	Start  []int
 	Index  []int32
 
-	views [][]float64
-	err   error // What was wrong with the arguments that it was made from.
+	views   [][]float64
+	derived *derived // Set once it has been checked, and changes no more.
+	err     error    // What was wrong with the arguments that it was made from.
 }
 
 // NewDense returns the matrix with these values, which it keeps.
@@ -66,7 +67,7 @@ func (m *Matrix) Stored() int {
 // Slice returns the rows from one number up to another, in the same memory.
 func (m *Matrix) Slice(from, to int) Matrix {
 	s := *m
-	s.Rows = to - from
+	s.Rows, s.derived = to-from, nil
 	if m.Dense() {
 		s.Values, s.views = m.Values[from*m.Stride:], m.views[from:to]
 	} else {
@@ -200,10 +201,4 @@ func (m *Matrix) AddSquares(dst []float64, weight func(row int) float64) {
 			dst[j] += w * v * w * v
 		}
 	}
-}
-
-// AddWithSizes is AddTransposed to dst and AddSizes to sizes.
-func (m *Matrix) AddWithSizes(dst, sizes, y []float64) {
-	m.AddTransposed(dst, y)
-	m.AddSizes(sizes, y)
 }

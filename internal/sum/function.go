@@ -44,7 +44,7 @@ type Answer struct {
 
 	valid, fresh bool // It is complete, and its subgradient has not been handed out.
 	errs         []error
-	scratch      []float64 // For Qx, or for the subgradients of the parts of some rows.
+	scratch      []float64 // For Qx.
 }
 
 func (a *Answer) addRest(value float64) { a.F, a.Rest = a.F+value, a.Rest+value }
@@ -254,7 +254,7 @@ func (f *Function) ColumnSizes() []float64 {
 				sizes[j] += t.Weight * t.A.At(j, j)
 			}
 		case t.HasRows():
-			t.A.AddSquares(sizes, t.RowWeight)
+			t.AddSquares(sizes, t.A)
 		}
 	}
 	for j, square := range sizes {

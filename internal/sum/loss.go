@@ -7,6 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -37,12 +40,11 @@ const (
 // Kink returns the ready-made loss of row i, times the weight of the term.
 func (t *Term) Kink(i int) Kink {
 	l, k := &t.Loss, t.Loss.Kink
-	if l.Data != nil {
+	if k.At = t.Place(i); l.Data != nil {
 		switch v := l.Data[i]; l.Role {
 		case Places:
-			k.At = v
 		case Labels:
-			if k.At *= v; v < 0 {
+			if v < 0 {
 				k.Lower, k.Upper = -k.Upper, -k.Lower
 			}
 		case Counts:
@@ -56,6 +58,17 @@ func (t *Term) Kink(i int) Kink {
 		}
 	}
 	return k.Times(t.RowWeight(i))
+}
+
+// Place returns the At of the Kink of row i.
+func (t *Term) Place(i int) float64 {
+	switch l := &t.Loss; {
+	case l.Data != nil && l.Role == Places:
+		return l.Data[i]
+	case l.Role == Labels:
+		return l.Kink.At * l.Data[i]
+	}
+	return t.Loss.Kink.At
 }
 
 // RowWeight returns the weight of the term times that of row i.
@@ -107,4 +120,14 @@ func finite(values []float64) error {
 		return nil
 	}
 	return refuse(values, func(v float64) bool { return !vec.Finite(v) }, "has the value %v at index %d, must have finite ones")
+}
+
+// AddSquares adds to dst the squared norm of each column of the term's rows, which a may have in
+// other variables, with their weights.
+func (t *Term) AddSquares(dst []float64, a *matrix.Matrix) {
+	if t.Loss.Weights == nil {
+		floats.AddScaled(dst, t.Weight*t.Weight, a.Squares())
+	} else {
+		a.AddSquares(dst, t.RowWeight)
+	}
 }

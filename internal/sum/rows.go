@@ -8,46 +8,28 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/internal/matrix"
-	"github.com/nonsmooth/nonsmooth/internal/parallel"
-	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
 	// A tile of so many entries is still in the cache when its slopes are known.
 	tileEntries = 1 << 13
-	// Rows are shared among cores in at most maxParts parts. Each has at least partEntries,
-	// to be worth a goroutine, and partDepth for each variable, to be worth a subgradient
-	// of its own.
-	maxParts, partEntries, partDepth = 16, 1 << 16, 8
 	// Products that are this share of their terms have too few digits for a proof.
 	cancelledShare = 1e-5
 )
 
-// addRows evaluates the rows of a term. How they are split does not depend on the number
-// of cores, so neither does the rounding.
-func (t *Term) addRows(a *Answer) error {
-	n, rows := len(a.X), t.A.Rows
-	parts := min(maxParts, t.A.Stored()/max(partEntries, partDepth*n))
-	if t.Grouped() {
-		_ = t.Losses(a.Values[t.First:], a.Slopes[t.First:], a.Products[t.First:], a.X) // Only a Custom loss can fail.
+// addRows evaluates the rows of a term.
+func (t *Term) addRows(a *Answer) (err error) {
+	switch {
+	case t.Grouped():
+		err = t.Losses(a.Values[t.First:], a.Slopes[t.First:], a.Products[t.First:], a.X)
 		t.A.AddTransposed(a.Grad, a.Slopes[t.First:])
-	} else if parts < 2 || t.Loss.Custom != nil { // The user's loss need not be safe for concurrent use.
-		if err := t.addRange(a, a.Grad, 0, rows); err != nil {
-			return err
-		}
-	} else {
-		a.scratch = vec.Sized(a.scratch, parts*n)
-		clear(a.scratch)
-		parallel.New(parts, func(k int) {
-			from, to := parallel.Span(k, parts, rows)
-			_ = t.addRange(a, a.scratch[k*n:][:n], from, to) // Only a Custom loss can fail.
-		}).Run()
-		for k := range parts {
-			floats.Add(a.Grad, a.scratch[k*n:][:n])
-		}
+	case t.Loss.Custom != nil: // The user's loss need not be safe for concurrent use.
+		err = t.addRange(a, a.Grad, 0, t.A.Rows)
+	default:
+		t.A.Share(a.Grad, func(grad []float64, from, to int) { _ = t.addRange(a, grad, from, to) }) // Only a Custom loss can fail.
 	}
-	a.F += floats.Sum(a.Values[t.First:][:rows])
-	return nil
+	a.F += floats.Sum(a.Values[t.First:][:t.A.Rows])
+	return err
 }
 
 // addRange evaluates some of the rows, and adds their subgradient to grad.

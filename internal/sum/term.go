@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -48,8 +49,8 @@ type Term struct {
 	// Err is a mistake that its constructor has found.
 	Err error
 
-	// Source is the caller's matrix. A is that once checked, and the identity for L1.
-	Source mat.Matrix
+	// Source returns the caller's matrix, checked. It is nil for the identity. A is what it returned.
+	Source func() (*matrix.Matrix, error)
 	A      *matrix.Matrix
 	Loss   Loss
 	// Sizes are those of the groups of rows, as given. Group g begins at the row Starts[g].
@@ -64,6 +65,11 @@ type Term struct {
 
 	// First is the number of its first row, or block, among those of the whole function.
 	First int
+}
+
+// Checked returns the Source of a matrix. A term that is in several sums is checked and copied once.
+func Checked(a mat.Matrix) func() (*matrix.Matrix, error) {
+	return sync.OnceValues(func() (*matrix.Matrix, error) { return matrix.From(a) })
 }
 
 // HasRows reports whether the term is a function of the products of rows with x.
@@ -82,11 +88,11 @@ func (t *Term) check(n int) error {
 		return finite(t.Vector)
 	case t.Kind == Blocks:
 		return t.checkBlocks(n)
-	case t.Kind == L1 || t.Grouped() && t.Source == nil:
-		t.Source = matrix.Identity(n)
+	case t.Source == nil:
+		t.Source = Checked(matrix.Identity(n))
 	}
 	var err error
-	t.A, err = matrix.From(t.Source)
+	t.A, err = t.Source()
 	switch {
 	case err != nil:
 		return err

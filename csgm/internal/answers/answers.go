@@ -30,7 +30,9 @@ type Reader struct {
 	// Latest is the answer that was read last, and Centre the one at the iterate.
 	Latest, Centre *sum.Answer
 	// Far is nil, or is set for the rows whose kinks are far beyond the rest of their data.
-	Far []bool
+	// Restored is set if the latest answer has ended that.
+	Far      []bool
+	Restored bool
 
 	oracleError            float64
 	spare                  *sum.Answer
@@ -85,7 +87,7 @@ func (r *Reader) Read(p cut.Point, call int) (value float64, centre *float64, er
 	if f := r.Latest.F; f != p.F && !(math.Abs(f-p.F) <= sameValue*p.Magnitude()+2*r.oracleError) {
 		return 0, nil, fmt.Errorf("%w: the Problem gives %v at a point where Terms gives %v, must be the Problem of Terms", adapter.ErrSetting, p.F, f)
 	}
-	r.latestCall = call
+	r.latestCall, r.Restored = call, false
 	r.record(r.Latest, call)
 	if r.Centre == nil {
 		r.Far = farRows(r.Function)
@@ -97,7 +99,7 @@ func (r *Reader) Read(p cut.Point, call int) (value float64, centre *float64, er
 		return value, nil, nil
 	}
 	if r.Far = nil; r.Centre != nil {
-		centre = &r.Centre.F
+		centre, r.Restored = &r.Centre.F, true
 	}
 	return p.F, centre, nil
 }

@@ -19,6 +19,8 @@ const (
 	maxRegressions = 6
 	// Columns are regressed on at most maxPivots others, in a sample of spareRows more rows.
 	maxPivots, spareRows = 300, 200
+	// Among more columns than that, one is left out if only one row in so many has it.
+	rareColumn = 16
 )
 
 // Table is some rows of a problem, each with a weight.
@@ -60,7 +62,7 @@ func Find(tables []Table, freedom []Freedom, yield func() bool) *Basis {
 	f := finder{tables: tables, sample: sample(tables, n, min(n, maxPivots)+spareRows)}
 	columns, order := f.sample.Transposed(), make([]int, 0, n)
 	for j := range n {
-		if columns.Start[j+1]-columns.Start[j] > 1 {
+		if height := columns.Start[j+1] - columns.Start[j]; height > 1 && (n <= maxPivots || height*rareColumn > f.sample.Rows) {
 			order = append(order, j)
 		}
 	}

@@ -196,7 +196,7 @@ func (s *Solver) restoreConstant(f float64) {
 
 // learn gives the new cut to the model, and adapts t.
 func (s *Solver) learn() {
-	st, planned := &s.step, s.step.purpose == descend
+	st, planned := &s.step, s.step.purpose == descend && !s.next.Final
 	if planned {
 		s.noteShape()
 	}

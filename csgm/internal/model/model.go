@@ -91,6 +91,10 @@ func (m Metric) Steepness(slope []float64) float64 {
 	return vec.Norm(floats.MulTo(make([]float64, len(slope)), slope, m.Units))
 }
 
+// ProgressWork is the most multiplications that a model should spend on a better point
+// without showing it: a fifth of a second or so.
+const ProgressWork = 2e9
+
 // Plan is a trial with what the model predicts for it.
 type Plan struct {
 	// Trial belongs to the model, and is valid until its next method is called.
@@ -105,7 +109,8 @@ type Plan struct {
 	Faults int
 	// Exhausted is set if no t gives a step or a proof.
 	Exhausted bool
-	// Final is set if x is proved, but the trial is worth a call for its exact zeros.
+	// Final is set if the trial does not depend on t, and is worth a call however little it
+	// gains: for its exact zeros, or to show progress.
 	Final bool
 	// Work is about the multiplications that the plan took, if the model counts them.
 	Work float64

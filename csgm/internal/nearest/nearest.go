@@ -45,7 +45,7 @@ func (p *projector) Approach(y, from []float64, _, _ float64) bool {
 		switch {
 		case !p.Describe(from, nil, false):
 			return false
-		case p.AgainLightly(func() bool { return p.nearest(y, from) }):
+		case p.nearest(y, from) || p.Lighten() && p.nearest(y, from):
 		case p.HasMargins(): // They may have left no room.
 			withMargins = false
 			p.ClearMargins()

@@ -27,19 +27,15 @@ func (p *Program) Size() float64 { return max(p.Solver.Length, p.Problem.Size) }
 // NearlyFeasible reports whether the step breaks the rows by so little that it can be mended.
 func (p *Program) NearlyFeasible() bool { return p.Solver.Infeasibility <= Mendable*p.Size() }
 
-// AgainLightly makes an attempt and, if that fails only just outside the rows or for lack of
-// digits, a second one with light regularisation. It reports whether either succeeded.
-func (p *Program) AgainLightly(attempt func() bool) bool {
-	if attempt() {
-		return true
-	}
+// Lighten is for an attempt that has failed only just outside the rows, or for lack of digits.
+// It then lightens the regularisation, and reports that another is worth making.
+func (p *Program) Lighten() bool {
 	s := p.Solver
 	if s.LightRegularisation || s.Infeasibility == 0 && !p.Layout.CanRotate() || !p.NearlyFeasible() {
 		return false
 	}
 	s.LightRegularisation = true
-	defer func() { s.LightRegularisation = p.Layout.CanRotate() }() // The digits would be lacking again.
-	return attempt()
+	return true
 }
 
 // Point sets y to where the solver's step d leads from x, within the box, and returns by what

@@ -84,7 +84,14 @@ func (p *Program) Rebased() bool { return p.basis != nil }
 func (p *Program) Constrained() bool { return len(p.constraints.rows)+len(p.limits) > 0 }
 
 // Select gives the solver only a part of the objective from now on.
-func (p *Program) Select(s termwise.Selection) { p.Objective.Selection, p.stale = s, true }
+func (p *Program) Select(s termwise.Selection) {
+	old := &p.Objective.Selection
+	p.stale = p.stale || s.Held != nil || s.Columns != nil || old.Held != nil || old.Columns != nil
+	*old = s
+	for _, l := range p.limits {
+		l.Columns = s.Columns
+	}
+}
 
 // Foresee lays the problem out with as many cuts as blocks usually come to have.
 func (p *Program) Foresee() *kkt.Layout {
@@ -163,6 +170,7 @@ func (p *Program) Describe(x []float64, centre *sum.Answer, elastic bool) bool {
 	if p.Solver == nil {
 		p.Solver, p.metricSet = interior.New(p.Layout, p.set.Yield), false
 	}
+	p.Solver.LightRegularisation = p.Solver.LightRegularisation && p.Layout.CanRotate() // Those digits would be lacking again.
 	if !p.metricSet {
 		p.Solver.SetMetric(problem.Metric)
 	}

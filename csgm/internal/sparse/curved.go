@@ -32,9 +32,9 @@ func (m *Model) planCurved(x cut.Point, t float64, judge model.Judge) model.Plan
 		if !m.describe(x) || gathered > proofRounds || !m.set.Yield() {
 			break
 		}
-		s := solution{Model: m, x: x, judge: judge}
+		s := m.newSolution(x, judge)
 		m.share = math.Inf(1)
-		plan := s.plan(s.solveStep(t), target)
+		plan := s.plan(s.solveStep(t))
 		if !p.HasMargins() && plan.Predicted <= target {
 			m.share = m.judgeDuals(x, x, judge)
 		}

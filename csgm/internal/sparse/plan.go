@@ -3,7 +3,6 @@ package sparse
 import (
 	"math"
 
-	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
@@ -20,17 +19,22 @@ const (
 
 // Plan implements model.Model.
 func (m *Model) Plan(x cut.Point, t float64, judge model.Judge) (plan model.Plan) {
-	copy(m.trial, x.X)
-	m.share, m.work, m.diverging = math.Inf(1), 0, false
-	if m.moved && (m.onFace || !m.exact()) { // The weights that found x may already prove it.
-		m.share = m.judgeDuals(x, x, judge)
+	m.work, m.diverging = 0, false
+	if m.paused == nil {
+		copy(m.trial, x.X)
+		m.share = math.Inf(1)
+		if m.moved && !m.exact() || m.onFace && m.called { // The weights that found the last trial may already prove x.
+			m.share = m.judgeDuals(x, x, judge)
+		}
 	}
-	m.moved = false
+	m.moved, m.called = false, false
 	switch {
-	case m.share <= 1:
+	case m.share <= 1 && m.paused == nil && m.working.violated == 0:
 		return model.Plan{Trial: m.trial}
 	case m.set.NeedsCuts():
 		plan = m.planCurved(x, t, judge)
+	case m.exact() && !m.distrusted:
+		plan = m.planExact(x, t, judge)
 	case !m.describe(x):
 		return model.Plan{Trial: m.trial, Exhausted: true}
 	default:
@@ -52,50 +56,57 @@ func (m *Model) describe(x cut.Point) bool {
 
 // solve finds a trial within the linear rows, or duals that prove x.
 func (m *Model) solve(x cut.Point, t float64, judge model.Judge) model.Plan {
-	s, target := solution{Model: m, x: x, judge: judge}, judge.Target(0)
+	s, target := m.newSolution(x, judge), judge.Target(0)
 	if m.complete && !m.distrusted {
 		most := math.Inf(1)
-		if m.reader != nil && !m.exact() { // Cuts from far away would be mostly rounding.
+		if m.reader != nil { // Cuts from far away would be mostly rounding.
 			most = trusted * max(m.lastPredicted, math.Abs(x.F))
 		}
-		if end := s.solveExactly(t, most); end != tooFar || m.exact() {
-			return s.plan(end, target)
+		s.open(t, most)
+		if end := s.solveExactly(); end != tooFar {
+			return s.plan(end)
 		}
 		m.complete = false // The model has no minimum, but f may.
 	}
 	end := s.solveStep(t)
 	if s.predicted <= target && !m.unproved {
-		if end := s.solveExactly(t, hopeless*target); end != tooFar {
-			return s.plan(end, target)
+		s.open(t, hopeless*target)
+		if end := s.solveExactly(); end != tooFar {
+			return s.plan(end)
 		}
 		m.unproved, m.share = true, math.Inf(1)
 		end = s.solveStep(t)
 	}
-	plan := s.plan(end, target)
+	plan := s.plan(end)
 	plan.Gain = min(plan.Predicted, m.program.Solver.Length*m.program.Solver.Length/t)
 	return plan
 }
 
 // plan returns the trial of a solution, and leaves the model its duals unless it has better.
-func (s *solution) plan(end outcome, target float64) model.Plan {
+func (s *solution) plan(end outcome) model.Plan {
 	if end == proved {
 		final := s.exact() && !s.finalTried && s.predicted >= 0 && s.movesZeros()
 		s.finalTried, s.onFace = s.finalTried || final, true
 		return model.Plan{Trial: s.trial, Final: final}
 	}
-	if solver := s.program.Solver; vec.Finite(solver.Gap) && (math.IsInf(s.share, 1) || s.share > 1 && s.predicted > hopeless*target) {
+	predicted, target := max(0, s.predicted-(s.x.F-s.centre.F)), s.judge.Target(0)
+	plan := model.Plan{Trial: s.trial, Predicted: predicted, Gain: predicted, Outside: s.outside(), Final: end == paused || end == solved && s.hasMoved()}
+	if end != paused && vec.Finite(s.program.Solver.Gap) && (math.IsInf(s.share, 1) || s.share > 1 && predicted > hopeless*target) {
 		s.program.ReadDuals(s.x.X)
 	}
-	plan := model.Plan{Trial: s.trial, Predicted: s.predicted, Gain: s.predicted, Outside: s.excess > feasible.Tolerance}
 	if end == unfinished {
-		plan.Faults, plan.Exhausted = 1, s.predicted <= target
+		plan.Faults, plan.Exhausted = 1, predicted <= target
 	}
 	return plan
 }
 
-// judgeDuals returns the gap that the duals prove at y, as a share of the target gap.
+// judgeDuals returns the gap that the duals prove at y, as a share of the target gap. Variables
+// outside the working columns are priced, and left out.
 func (m *Model) judgeDuals(x, y cut.Point, judge model.Judge) float64 {
 	m.Certify(&m.certificate, x)
+	if w := &m.working; w.columns != nil {
+		w.violated = w.columns.Price(&m.certificate, m.program.Objective.Slopes, x.X, m.program.Problem.Metric)
+	}
 	m.certificate.Move(x, y)
 	return judge.Share(&m.certificate, y)
 }

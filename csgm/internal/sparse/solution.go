@@ -24,11 +24,33 @@ const (
 // solution is one run of the solver, on the master problem that has been described.
 type solution struct {
 	*Model
-	x     cut.Point
-	judge model.Judge
+	// x is the point that it was described around. The iterate may since have moved to centre.
+	x, centre cut.Point
+	judge     model.Judge
+	rough     bool // It needs no proof and no face.
 
 	predicted float64 // The decrease at the best trial so far,
 	excess    float64 // and by what share that breaks a constraint.
+
+	// These are of solveExactly. A step of the usual length costs 1/lead of the gap.
+	t, most, firstGap, usual, lead, floor float64
+	widenings                             int
+	gains                                 program.Progress
+	shown                                 float64 // The decrease at the last pause.
+}
+
+func (m *Model) newSolution(x cut.Point, judge model.Judge) *solution {
+	x.X = slices.Clone(x.X)
+	return &solution{Model: m, x: x, centre: x, judge: judge}
+}
+
+func (s *solution) hasMoved() bool { return s.centre.F != s.x.F }
+
+func (s *solution) outside() bool { return s.excess > feasible.Tolerance }
+
+// target returns the target gap after a decrease from x.
+func (s *solution) target(decrease float64) float64 {
+	return s.judge.Target(decrease - (s.x.F - s.centre.F))
 }
 
 // outcome is how a solution ended.
@@ -39,6 +61,7 @@ const (
 	proved                        // The model's duals prove x itself.
 	tooFar                        // The minimum of the model is too far below x, or there is none.
 	startTooNarrow                // It has gained more than its first gap, and would creep along the boundary.
+	paused                        // It has a trial that shows its progress, and goes on after the call.
 	unfinished                    // The solver stopped gaining.
 )
 
@@ -86,64 +109,85 @@ func (s *solution) solveStep(t float64) outcome {
 	return unfinished
 }
 
-// solveExactly finds the minimum of the model, unless that is more than most below x. The
-// multipliers prove it: x itself, or the trial once it has been called.
-func (s *solution) solveExactly(t, most float64) outcome {
+// open prepares solveExactly, which gives up once the model goes more than most below x.
+func (s *solution) open(t, most float64) {
 	if o := s.program.Origin; o.Slope > 0 {
 		t = max(t, o.Spread/o.Slope/o.Slope, s.program.Problem.Size/o.Slope)
 	}
-	end := startTooNarrow
-	for try := 0; end == startTooNarrow; try, t = try+1, t*program.WideGap {
-		s.program.AgainLightly(func() bool {
-			end = s.tryExactly(t, most, try < maxWidenings)
-			return end != unfinished || s.predicted > 0 && !s.program.Layout.CanRotate()
-		})
-	}
-	s.diverging = end == tooFar || end == unfinished
-	return end
+	s.t, s.most, s.widenings = t, most, 0
+	s.reopen()
 }
 
-// tryExactly is one try of solveExactly. The proximal term only steadies the arithmetic, so t
-// grows as the gap falls. If the start may be widened, it gives up on one that is too narrow.
-func (s *solution) tryExactly(t, most float64, mayWiden bool) outcome {
-	// A step of the usual length costs 1/lead of the gap.
-	solver, lead, gap := s.program.Solver, program.WideGap, s.naturalGap(t)
-	if s.program.Constrained() {
-		gap *= program.WideGap
+func (s *solution) reopen() {
+	if s.firstGap = s.naturalGap(s.t); s.program.Constrained() {
+		s.firstGap *= program.WideGap
 	}
-	usual := s.begin(gap, t)
-	for gains, floor := (program.Progress{}), 0.0; ; {
-		target := s.judge.Target(-solver.Value)
-		solver.SetT(max(solver.T(), max(lead*usual*usual, solver.Length*solver.Length)/max(solver.Gap, targetShare*target)))
-		if !s.advance(floor) {
+	s.usual, s.lead, s.floor, s.gains = s.begin(s.firstGap, s.t), program.WideGap, 0, program.Progress{}
+}
+
+// solveExactly finds the minimum of the model. The multipliers prove it: x itself, or the
+// trial once it has been called.
+func (s *solution) solveExactly() outcome {
+	for {
+		switch end := s.iterate(); {
+		case end == startTooNarrow:
+			s.t, s.widenings = s.t*program.WideGap, s.widenings+1
+		case end == unfinished && (s.predicted == 0 || s.program.Layout.CanRotate()) && s.program.Lighten():
+		default:
+			s.diverging = end == tooFar || end == unfinished
+			return end
+		}
+		s.reopen()
+	}
+}
+
+// iterate takes the steps of solveExactly. The proximal term only steadies the arithmetic, so t
+// grows as the gap falls.
+func (s *solution) iterate() outcome {
+	for solver := s.program.Solver; ; {
+		target := s.target(-solver.Value)
+		solver.SetT(max(solver.T(), max(s.lead*s.usual*s.usual, solver.Length*solver.Length)/max(solver.Gap, targetShare*target)))
+		if !s.advance(s.floor) {
 			return s.giveUp()
 		}
-		excess, target := s.consider(), s.judge.Target(-solver.Value)
+		excess, target := s.consider(), s.target(-solver.Value)
 		switch {
-		case s.predicted > most || solver.Length > maxLeap*usual:
+		case s.predicted > s.most || solver.Length > maxLeap*s.usual:
 			return tooFar
-		case mayWiden && -solver.Value > gap && solver.Gap > 0:
+		case s.widenings < maxWidenings && -solver.Value > s.firstGap && solver.Gap > 0:
 			return startTooNarrow
+		case solver.Gap <= target && s.rough && excess <= feasible.Tolerance:
+			return solved
 		case solver.Gap <= target && s.tryProof(target):
 			if end, done := s.conclude(target); done {
 				return end
 			}
 		}
 		if solver.Gap <= targetShare*target {
-			lead *= program.WideGap
+			s.lead *= program.WideGap
 		}
 		least := program.StepShare * target
-		floor = floorFor(least, excess)
-		if !gains.GoesOn(max(solver.Gap, least), max(solver.DualResidual*max(solver.Length, usual), least), max(excess, feasible.Tolerance)) {
+		s.floor = floorFor(least, excess)
+		if !s.gains.GoesOn(max(solver.Gap, least), max(solver.DualResidual*max(solver.Length, s.usual), least), max(excess, feasible.Tolerance)) {
 			return s.giveUp()
 		}
+		if s.mayPause() {
+			s.shown = s.predicted
+			return paused
+		}
 	}
+}
+
+// mayPause reports whether a call is due, and has something to show. The decrease within a
+// band of rows is not that of the function.
+func (s *solution) mayPause() bool {
+	return s.work > model.ProgressWork && s.predicted > s.shown && !s.outside() && s.exact() && !s.distrusted && s.working.rows == nil
 }
 
 // conclude ends a solution that has its proof, on an optimal face if a few more steps find one.
 func (s *solution) conclude(target float64) (end outcome, done bool) {
 	solver := s.program.Solver
-	xIsProved := -solver.Value <= target
+	xIsProved := -solver.Value <= target && !s.hasMoved()
 	done = s.finish(target)
 	for k := 0; done && !s.onFace && k < faceSteps && s.advance(0); k++ {
 		s.tryFaces(target)
@@ -156,8 +200,8 @@ func (s *solution) conclude(target float64) (end outcome, done bool) {
 
 // giveUp tries the face of a solution that has stopped gaining.
 func (s *solution) giveUp() outcome {
-	if s.predicted > 0 && s.set.Yield() {
-		s.tryFaces(max(0, s.judge.Target(s.predicted)-s.predicted-s.program.Solver.Value))
+	if s.predicted > 0 && !s.rough && s.set.Yield() {
+		s.tryFaces(max(0, s.target(s.predicted)-s.predicted-s.program.Solver.Value))
 	}
 	return unfinished
 }
@@ -250,7 +294,7 @@ func (s *solution) movesZeros() bool {
 // tryProof keeps the solver's multipliers if they prove more than the model's, about its
 // step or, if that gains no more than the target, about x. It reports whether that is enough.
 func (s *solution) tryProof(target float64) bool {
-	y, hasDuals := s.x, !math.IsInf(s.share, 1)
+	y, hasDuals := s.centre, !math.IsInf(s.share, 1)
 	if predicted := -s.program.Solver.Value; predicted > target {
 		y = cut.Point{X: s.candidate, F: s.x.F - predicted}
 	}
@@ -258,7 +302,7 @@ func (s *solution) tryProof(target float64) bool {
 		s.program.SaveDuals()
 	}
 	s.program.ReadDuals(s.x.X)
-	share := s.judgeDuals(s.x, y, s.judge)
+	share := s.judgeDuals(s.centre, y, s.judge)
 	if share <= max(1, s.share) || !hasDuals {
 		s.share = share
 		return share <= 1

@@ -7,7 +7,6 @@
 package sparse
 
 import (
-	"math"
 	"slices"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
@@ -16,7 +15,6 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/program"
-	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
@@ -48,8 +46,11 @@ type Model struct {
 	program        *program.Program
 	contradictions cuts.Contradictions
 
-	// moved is set from a move until the next plan, for which the duals may be a proof.
-	moved bool
+	working working
+	paused  *solution // Or nil.
+
+	// called is set from a call until the next plan, and moved too if the call was lower.
+	called, moved bool
 	// complete is set while every call has shown what the model already knew, so that a plan
 	// may go straight to its minimum. distrusted is set once such a plan has failed.
 	complete, distrusted bool
@@ -118,20 +119,10 @@ func (m *Model) Tuning() model.Tuning {
 
 // Restart implements model.Model.
 func (m *Model) Restart(x cut.Point, call int, metric model.Metric) (speed float64) {
-	m.distrusted = m.trial != nil && !m.distrusted && !m.selectRows() // A second beginning tries the other way.
+	m.distrusted = m.trial != nil && !m.distrusted && (m.reader == nil || !m.reader.Restored) // A second beginning tries the other way.
 	m.contradictions.Forget()
 	m.takeCuts(x, call)
 	return m.begin(x, metric)
-}
-
-// selectRows leaves out those that the reader has found far from their kinks, and reports
-// whether they have changed.
-func (m *Model) selectRows() (changed bool) {
-	if m.reader == nil || slices.Equal(m.reader.Far, m.program.Objective.Held) {
-		return false
-	}
-	m.program.Select(termwise.Selection{Held: m.reader.Far})
-	return true
 }
 
 // centre returns the terms' answer at the iterate, or nil for one oracle.
@@ -151,7 +142,7 @@ func (m *Model) latest() *sum.Answer {
 
 // takeCuts leaves each term only its cut at x, and gives those all the weight.
 func (m *Model) takeCuts(x cut.Point, call int) {
-	if m.selectRows(); m.reader != nil {
+	if m.reader != nil {
 		m.program.Objective.Restart(m.centre())
 	}
 	for _, b := range m.program.Blocks {
@@ -170,7 +161,8 @@ func (m *Model) begin(x cut.Point, metric model.Metric) (speed float64) {
 		metric.Units = nil
 	}
 	m.program.SetMetric(metric.Units)
-	m.moved, m.unproved, m.onFace, m.lastPredicted, m.longest = false, false, false, 0, 0
+	m.beginWorking(x)
+	m.moved, m.unproved, m.onFace, m.lastPredicted, m.longest, m.paused = false, false, false, 0, 0, nil
 	if m.trial == nil {
 		m.start, m.trial, m.candidate = slices.Clone(x.X), make([]float64, m.set.N), make([]float64, m.set.N)
 	}
@@ -191,7 +183,7 @@ func (m *Model) Resume(earlier model.Model, x cut.Point, call int, metric model.
 
 // Learn implements model.Model.
 func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {
-	m.moved, m.unproved, m.lastPredicted = step.Trial.F < x.F, false, step.Predicted
+	m.called, m.moved, m.unproved, m.lastPredicted = m.exact(), step.Trial.F < x.F, false, step.Predicted
 	lesson := m.learn(step.Trial, m.latest(), step.Call, m.moved)
 	rise, _ := step.Trial.Rise(x.X)
 	lesson.Error = x.F - step.Trial.F - rise
@@ -214,6 +206,5 @@ func (m *Model) learn(y cut.Point, a *sum.Answer, call int, moved bool) model.Le
 	// A block that has shown no news has seldom shown all, as rows with one kink have.
 	m.complete = news == 0 && !lesson.Curved && (m.reader == nil && blocks[0].Cuts() == 1 || len(blocks) == 0)
 	lesson.Clash, lesson.Noise, lesson.Refuted = m.contradictions.Conclude(y.F, lesson.Terms)
-	m.share = math.Inf(1)
 	return lesson
 }

@@ -76,7 +76,8 @@ func (s *Sum) CertifyRows(c *model.Certificate, centre *sum.Answer, weight float
 		if weight != 1 {
 			slopes = floats.ScaleTo(make([]float64, len(slopes)), weight, slopes)
 		}
-		t.a.AddWithSizes(c.Slope, c.Doubt, slopes)
+		t.a.AddTransposed(c.Slope, slopes)
+		t.a.AddSizes(c.Doubt, slopes)
 	}
 }
 

@@ -69,7 +69,7 @@ func (s *Sum) Restart(a *sum.Answer) {
 // AddSquares adds the squared norm of each column of the weighted rows.
 func (s *Sum) AddSquares(dst []float64) {
 	for _, t := range s.terms {
-		t.a.AddSquares(dst, t.RowWeight)
+		t.AddSquares(dst, t.a)
 	}
 }
 
