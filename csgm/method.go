@@ -11,6 +11,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/choose"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/coordinate"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/dense"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/published"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/stopping"
@@ -84,9 +85,10 @@ type Method struct {
 	// called, to 1e-9 of the size of their terms. A start outside is projected.
 	Constraints []Constraint
 
-	last   adapter.Rule    // The rule of the last run,
-	reader *answers.Reader // its reader of Terms,
-	owner  *Method         // and who made it, so that a copy does not take over its state.
+	last   adapter.Rule       // The rule of the last run,
+	reader *answers.Reader    // its reader of Terms,
+	memory *coordinate.Memory // what it has kept of their table,
+	owner  *Method            // and who made it, so that a copy does not take over its state.
 }
 
 // Reuse is what a run takes over from the last. One in another number of variables
@@ -117,9 +119,11 @@ func (r Reuse) String() string {
 type Metric int
 
 const (
-	// Auto is Sparse with Terms, unless their factor would fill in or not fit in memory.
-	// Otherwise it is Dense for up to 2048 variables and Diagonal beyond, or Sparse where
-	// the constraints are too many for those. It decides by counts, so runs repeat.
+	// Auto is Coordinate for a large table that suits it, and otherwise Sparse with Terms,
+	// unless their factor would fill in or not fit in memory. For one function it is Dense in
+	// up to 2048 variables and Diagonal beyond, or Sparse where the constraints are too many
+	// for those. A model that gains too little hands over to the next. Auto decides by counts,
+	// so runs repeat.
 	Auto Metric = iota
 	// Dense learns any linear change of coordinates and needs the fewest oracle
 	// calls. It takes up to 40n² bytes from n = 500 on, and O(n²) time a step.
@@ -132,6 +136,11 @@ const (
 	// interior-point method. It takes any number of constraints. Without Terms it suits
 	// a function that is linear or has few pieces.
 	Sparse
+	// Coordinate factors no matrix. It is for Terms that are ready-made losses on the rows of
+	// one table, plus penalties on single variables or on groups of them: smooth losses under
+	// L1, a ridge, Norm or bounds, or kinked losses under a ridge. With any other function,
+	// or with Constraints, it stands for Auto.
+	Coordinate
 )
 
 const (
@@ -142,10 +151,10 @@ const (
 
 // String returns the name of the constant.
 func (m Metric) String() string {
-	if m < Auto || m > Sparse {
+	if m < Auto || m > Coordinate {
 		return "Metric(" + strconv.Itoa(int(m)) + ")"
 	}
-	return [...]string{"Auto", "Dense", "Diagonal", "Sparse"}[m]
+	return [...]string{"Auto", "Dense", "Diagonal", "Sparse", "Coordinate"}[m]
 }
 
 // Run implements optimize.Method.
@@ -176,6 +185,10 @@ func (m *Method) rule(n int) adapter.Rule {
 	if m.owner == m && m.Reuse == ReuseCuts {
 		request.Earlier = m.reader
 	}
+	if m.owner != m || m.Reuse == ReuseNothing || m.memory == nil {
+		m.memory = new(coordinate.Memory)
+	}
+	request.Memory = m.memory
 	m.reader, settings.Pick = request.Reader, request.Parts
 	solver := bundle.New(set, settings)
 	if last, ok := m.last.(*bundle.Solver); ok && m.owner == m {
@@ -186,8 +199,8 @@ func (m *Method) rule(n int) adapter.Rule {
 
 func (m *Method) check(n int) error {
 	switch {
-	case m.Metric < Auto || m.Metric > Sparse:
-		return badField("Metric = %d must be Auto, Dense, Diagonal or Sparse", m.Metric)
+	case m.Metric < Auto || m.Metric > Coordinate:
+		return badField("Metric = %d must be Auto, Dense, Diagonal, Sparse or Coordinate", m.Metric)
 	case !(0 <= m.Tolerance && m.Tolerance < 1):
 		return badField("Tolerance = %v must lie in [0, 1)", m.Tolerance)
 	case !(m.OracleError >= 0 && vec.Finite(m.OracleError)):

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/internal/parallel"
+	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 // derived is what is worked out once for a matrix that From has returned, however many sums it is in.
@@ -102,4 +103,27 @@ func (m *Matrix) SharedTransposed(dst, y []float64) {
 		rows := m.Slice(from, to)
 		rows.AddTransposed(sums, y[from:to])
 	})
+}
+
+// PassWork is that of Mul, in multiplications of the kernel. A sparse entry takes longer, and
+// either has to come from memory.
+func (m *Matrix) PassWork() float64 {
+	const dense, sparse = 4, 10
+	if m.Dense() {
+		return dense * float64(m.Stored())
+	}
+	return sparse * float64(m.Stored())
+}
+
+// AddSizeBounds is AddSizes for a sparse matrix. For a dense one it adds Cauchy and Schwarz's
+// bounds on them, which saves a pass.
+func (m *Matrix) AddSizeBounds(dst, y []float64) {
+	if !m.Dense() {
+		m.AddSizes(dst, y)
+		return
+	}
+	norm := vec.Norm(y)
+	for j, square := range m.Squares() {
+		dst[j] += norm * math.Sqrt(square)
+	}
 }

@@ -2,6 +2,7 @@
 // It goes by counts and never by a clock, so runs repeat. With the metric Auto:
 //
 //	the function                                     first       then
+//	a large table, with a penalty on each variable   coordinate  as below
 //	terms whose factor pays for itself               sparse      dense
 //	one oracle, under many rows or a limit           sparse      dense
 //	one oracle in up to DenseLimit variables         dense
@@ -17,6 +18,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/answers"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/coordinate"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/dense"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/diagonal"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
@@ -35,6 +37,7 @@ const (
 	Dense
 	Diagonal
 	Sparse
+	Coordinate
 )
 
 const (
@@ -60,6 +63,8 @@ type Request struct {
 	OracleError float64
 	// Reader is nil for one oracle. Earlier is that of a run whose calls this one counts on from, or nil.
 	Reader, Earlier *answers.Reader
+	// Memory is what runs on the same table leave to each other.
+	Memory *coordinate.Memory
 }
 
 type chooser struct {
@@ -73,6 +78,41 @@ func (r Request) Parts(set *feasible.Set) (bundle.Parts, error) {
 	c := chooser{r, set, &memory.Budget{Share: memoryShare, Most: mostMemory}}
 	if err := c.checkConvex(); err != nil {
 		return bundle.Parts{}, err
+	}
+	if c.Reader == nil || c.Metric != Auto && c.Metric != Coordinate {
+		return c.others()
+	}
+	newCoordinate, first := c.coordinate()
+	if first {
+		if candidate := newCoordinate(); candidate.Model != nil {
+			return bundle.Parts{Model: candidate, Others: c.successors()}, nil
+		}
+	}
+	parts, err := c.others()
+	if _, factors := parts.Model.Model.(*sparse.Model); !factors && !first {
+		if candidate := newCoordinate(); candidate.Model != nil {
+			candidate.Work = 0
+			return bundle.Parts{Model: candidate}, nil
+		}
+	}
+	return parts, err
+}
+
+// successors returns the model that takes over from that of coordinates, which is the sparse
+// one if its factor pays. The models of one oracle would be slower still.
+func (c chooser) successors() []func() bundle.Candidate {
+	return []func() bundle.Candidate{func() bundle.Candidate {
+		if candidate, layout := c.termwise(true); layout.Fits {
+			return candidate
+		}
+		return bundle.Candidate{}
+	}}
+}
+
+// others returns the parts of a run that does not go by coordinates.
+func (c chooser) others() (bundle.Parts, error) {
+	if c.Metric == Coordinate {
+		c.Metric = Auto
 	}
 	whole := c.wholeMetric()
 	if c.Reader != nil && (c.Metric == Sparse || c.Metric == Auto && (whole != Dense || !c.tooFewCuts())) {
@@ -88,7 +128,7 @@ func (r Request) Parts(set *feasible.Set) (bundle.Parts, error) {
 		return bundle.Parts{Model: c.diagonal(), Projectors: c.projectors(diagonal.NewProjector, c.nearest)}, nil
 	default:
 		c.record()
-		m := sparse.New(set, nil, c.settings())
+		m := sparse.New(c.set, nil, c.settings())
 		return c.sparseParts(bundle.Candidate{Model: m, Work: c.denseStepWork(), Calls: manyPieces}), c.checkMemory(m.Cost())
 	}
 }

@@ -92,8 +92,8 @@ func (m Metric) Steepness(slope []float64) float64 {
 }
 
 // ProgressWork is the most multiplications that a model should spend on a better point
-// without showing it: a fifth of a second or so.
-const ProgressWork = 2e9
+// without showing it: half a second or so.
+const ProgressWork = 4e9
 
 // Plan is a trial with what the model predicts for it.
 type Plan struct {

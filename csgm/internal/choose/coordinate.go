@@ -1,0 +1,44 @@
+package choose
+
+import (
+	"github.com/nonsmooth/nonsmooth/csgm/internal/bundle"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/coordinate"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
+)
+
+const (
+	// Coordinates come first where a factorisation takes more than leastFactorWork
+	// multiplications, unless the rows have fewer than leastWidth entries. Those are mostly
+	// differences, whose factor is cheap and whose sweeps crawl.
+	leastFactorWork, leastWidth = 2e7, 8
+	// Their share is that of solveSteps factorisations, and at most mostPasses over the table.
+	solveSteps, mostPasses = 15, 5000
+)
+
+// coordinate returns the model of coordinates, with no Model if the function has another
+// shape. It also reports whether that should come before the sparse one.
+func (c chooser) coordinate() (candidate func() bundle.Candidate, first bool) {
+	f := c.Reader.Function
+	shape := coordinate.Recognise(f, c.set)
+	if shape == nil {
+		return func() bundle.Candidate { return bundle.Candidate{} }, false
+	}
+	a := shape.Table.A
+	side, other := float64(min(a.Rows, a.Cols)), float64(max(a.Rows, a.Cols))
+	factorWork := side * side * other / 2
+	if !a.Dense() {
+		factorWork = min(factorWork, side*side*side/6+kkt.ScatterCost*float64(a.Stored())*float64(a.Stored())/other)
+	}
+	return func() (candidate bundle.Candidate) {
+		// Only the sparse model can see along a valley between columns that nothing penalises.
+		if len(shape.Unpenalised) > 1 && termwise.FindBasis([]*sum.Function{f}, c.set.Bounds, c.set.Yield) != nil {
+			return candidate
+		}
+		if candidate.Model = coordinate.New(c.set, c.Reader, shape, c.Memory); c.Metric == Auto {
+			candidate.Work = min(solveSteps*factorWork, mostPasses*a.PassWork())
+		}
+		return candidate
+	}, c.Metric == Coordinate || factorWork > leastFactorWork && a.Stored() >= leastWidth*a.Rows
+}
