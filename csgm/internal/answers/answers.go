@@ -66,6 +66,14 @@ func (r *Reader) Record(earlier *Reader) {
 // ReadyMade reports whether no term calls the user's code.
 func (r *Reader) ReadyMade() bool { return r.Function.ReadyMade() }
 
+// Size returns that of the losses at the Centre, if they are all ready-made and none is Far, or else 0.
+func (r *Reader) Size() float64 {
+	if !r.ReadyMade() || r.Far != nil {
+		return 0
+	}
+	return math.Abs(r.Centre.F - r.Centre.Rest)
+}
+
 func (r *Reader) take(x []float64) (err error) {
 	if r.Latest != r.Centre {
 		r.spare = r.Latest

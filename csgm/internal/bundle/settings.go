@@ -48,6 +48,8 @@ type Terms interface {
 	Outside(x []float64) ([]feasible.Item, error)
 	// Explain completes what the model has said.
 	Explain(e *model.Explanation)
+	// Size returns that of the losses at the iterate, if they are all ready-made, or else 0.
+	Size() float64
 	// ReadyMade reports whether no subgradient is the user's work.
 	ReadyMade() bool
 }
@@ -56,6 +58,7 @@ type Terms interface {
 type oneOracle struct{}
 
 func (oneOracle) Read(p cut.Point, _ int) (float64, *float64, error) { return p.F, nil, nil }
+func (oneOracle) Size() float64                                      { return 0 }
 func (oneOracle) Move()                                              {}
 func (oneOracle) Outside([]float64) ([]feasible.Item, error)         { return nil, nil }
 func (oneOracle) Explain(*model.Explanation)                         {}

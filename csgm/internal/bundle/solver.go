@@ -134,6 +134,9 @@ func (s *Solver) Start(state *adapter.State) {
 		First: s.x.F, Highest: s.x.F, F: s.x.F,
 		FirstSlope: vec.Norm(s.x.Grad), Norm: s.set.Size(s.x.X),
 	}
+	if s.settings.Reuse != ReuseNothing && s.warm.kind != "" { // The decrease from the last result says little.
+		s.survey.Size = s.settings.Terms.Size()
+	}
 	s.updateGoal()
 	s.judge.See(s.x.Grad, 0)
 	s.x, s.capped = s.capSlopes(s.x)

@@ -85,6 +85,14 @@ func (d *dual) pass() {
 	x := make([]float64, len(d.variables))
 	d.point(x)
 	d.Table.A.SharedMul(d.products, x)
+	centre := d.reader.Centre
+	d.decrease = floats.Sum(centre.Values[d.Table.First:][:len(d.rows)])
+	for i, z := range d.products {
+		d.decrease -= max(d.rows[i].lower*(z-d.rows[i].cost), d.rows[i].upper*(z-d.rows[i].cost))
+	}
+	for j, v := range x {
+		d.decrease -= d.variables[j].change(centre.X[j], v)
+	}
 }
 
 // gap is the duality gap, with what the slope of the spared variable may add.

@@ -118,7 +118,9 @@ func (m *Model) Plan(x cut.Point, _ float64, judge model.Judge) model.Plan {
 		if share <= 1 {
 			return model.Plan{Trial: x.X}
 		}
-		m.caution = max(m.caution, min(share*target/(first+second), 1/cut.Epsilon))
+		if m.expected {
+			m.caution = max(m.caution, min(share*target/(first+second), 1/cut.Epsilon))
+		}
 	}
 	passWork := m.Table.A.PassWork()
 	d, moved := &m.descent, false

@@ -79,7 +79,7 @@ func (p *primal) pass() {
 // gap estimates what a certificate would show: under a ridge the square of each violation, and
 // otherwise the violation times the distance that it has to hold for.
 func (p *primal) gap() (first, second float64) {
-	excess, penalty := 0.0, 0.0
+	excess, penalty, squares := 0.0, 0.0, p.Table.A.Squares()
 	for j := range p.variables {
 		c := &p.variables[j]
 		v := math.Abs(c.violation(p.gradient[j]))
@@ -90,7 +90,7 @@ func (p *primal) gap() (first, second float64) {
 		case c.left < c.right:
 			excess, penalty = max(excess, 2*v/(c.right-c.left)), penalty+c.change(c.at, c.x)
 		default:
-			first += v * math.Abs(c.x)
+			first += v * max(math.Abs(c.x), v/(squares[j]+1/cut.Runaway))
 		}
 	}
 	for g := range p.norms {
@@ -129,7 +129,7 @@ func (p *primal) round(factor float64) (last, gained bool) {
 			return false, false
 		}
 		if d.hessian = (&byGram{rows: p.memory.gram, step: make([]float64, a.Cols)}); p.quadratic {
-			factor = p.needed
+			factor = p.needed * faceGain // These digits cost nothing.
 		}
 	case !a.Dense() && p.smooth():
 		return last, p.search(numbers, nil, p.newtonStep(mean, factor*violation))
@@ -250,6 +250,9 @@ func (p *primal) search(numbers []int, columns []column, y []float64) bool {
 			c.addTo(p.change, step[k])
 		}
 	}
+	if p.Table.Loss.Kink.Curve != sum.Parabola && p.smooth() {
+		p.stretch(numbers, y, step)
+	}
 	for range maxHalvings * maxHalvings {
 		loss, size := 0.0, math.Abs(p.loss)
 		for i := range p.losses {
@@ -270,6 +273,25 @@ func (p *primal) search(numbers []int, columns []column, y []float64) bool {
 		}
 	}
 	return false
+}
+
+// stretch lengthens a step along which the slope has not yet vanished. Newton's steps fall short
+// on a loss that flattens out, as the logistic one does.
+func (p *primal) stretch(numbers []int, y, step []float64) {
+	const longest = 2.5
+	slope, curvature := 0.0, 0.0
+	for k, j := range numbers {
+		c := &p.variables[j]
+		slope, curvature = slope+step[k]*(c.cost+c.ridge*y[k]), curvature+c.ridge*step[k]*step[k]
+	}
+	for i, dz := range p.change {
+		_, own := p.losses[i].Eval(p.products[i] + dz)
+		slope, curvature = slope+own*dz, curvature+p.losses[i].Curvature(own)*dz*dz
+	}
+	if more := min(-slope/curvature, longest-1); more > 0 {
+		floats.AddScaled(y, more, step)
+		floats.Scale(1+more, p.change)
+	}
 }
 
 // ownChange returns that of the own parts and the norms if some variables move to y.

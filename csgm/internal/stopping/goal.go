@@ -63,6 +63,8 @@ type Survey struct {
 	// Cancelled is the size, for a step of length 1, of terms that cancel within the
 	// oracle. It is 0 until their rounding has shown.
 	Cancelled float64
+	// Size is that of the varying part of f, where that is known without a decrease, or 0.
+	Size float64
 }
 
 // variation is the decrease so far or, from a start at the minimum, the rise.
@@ -82,7 +84,7 @@ func (s Survey) leastScale() float64 {
 // scale is what tolerances are relative to: max(1, |f|), or less if f has varied by
 // less, so that scaling f down or adding a constant changes little.
 func (s Survey) scale() float64 {
-	return min(max(1, math.Abs(s.F)), max(s.variation(), s.leastScale()))
+	return min(max(1, math.Abs(s.F)), max(s.variation(), s.leastScale(), s.Size))
 }
 
 // floor is the least gap that is worth seeking.

@@ -8,20 +8,34 @@ import (
 	"slices"
 )
 
-// sampleSize keys stand for all, in the place of a sort.
-const sampleSize = 2000
-
-// Threshold returns a value that about so many of the keys are at or below.
+// Threshold returns the key that so many others are at or below, by Hoare's selection.
 func Threshold(keys []float64, count int) float64 {
 	if count >= len(keys) {
 		return math.Inf(1)
 	}
-	var sample []float64
-	for i := range evenly(len(keys), sampleSize) {
-		sample = append(sample, keys[i])
+	keys = slices.Clone(keys)
+	for from, to := 0, len(keys)-1; from < to; {
+		pivot, i, j := keys[count], from, to
+		for i <= j {
+			for keys[i] < pivot {
+				i++
+			}
+			for keys[j] > pivot {
+				j--
+			}
+			if i <= j {
+				keys[i], keys[j] = keys[j], keys[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < count {
+			from = i
+		}
+		if count < i {
+			to = j
+		}
 	}
-	slices.Sort(sample)
-	return sample[count*len(sample)/len(keys)]
+	return keys[count]
 }
 
 // evenly yields about count of the numbers below n: one from each stretch, at a place that
