@@ -56,3 +56,11 @@ func named(t *testing.T, name string) problems.Problem {
 	require.FailNow(t, "no such problem", name)
 	return problems.Problem{}
 }
+
+// seeds returns how many a property test takes: a tenth of them with -short.
+func seeds(all int) int {
+	if testing.Short() {
+		return all / 10
+	}
+	return all
+}

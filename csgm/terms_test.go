@@ -86,11 +86,7 @@ func (d dice) sum(n int) *terms.Function {
 }
 
 func TestRandomSumsAgreeWithOneOracle(t *testing.T) {
-	seeds := 300
-	if testing.Short() {
-		seeds = 30
-	}
-	for seed := range seeds {
+	for seed := range seeds(300) {
 		d := seeded(seed)
 		n := 2 + d.IntN(12)
 		f, start, whole := d.sum(n), d.vector(n), &csgm.Method{}

@@ -126,11 +126,7 @@ func (p task) check(m *csgm.Method, start []float64) error {
 }
 
 func TestVerdictsSurviveUnitsRepeatsAndStarts(t *testing.T) {
-	seeds := 300
-	if testing.Short() {
-		seeds = 30
-	}
-	for seed := range seeds {
+	for seed := range seeds(300) {
 		d := seeded(seed)
 		plain := []func(int) task{d.linearTask, d.emptyTask, d.fitTask}[seed%3](1 + d.IntN(10))
 		for _, digits := range []float64{0, 3, 10} {

@@ -162,7 +162,8 @@ func (c chooser) denseStepWork() float64 {
 func (c chooser) sparseParts(first bundle.Candidate) bundle.Parts {
 	parts := bundle.Parts{Model: first, Projectors: c.projectors(c.nearest, dense.NewProjector)}
 	exact := c.Reader != nil && c.Reader.ReadyMade() && !c.set.NeedsCuts()
-	if c.mayBeDense() && (!exact || c.set.N <= fewVariables) {
+	// The dense model would take a long valley for level.
+	if c.mayBeDense() && (!exact || c.set.N <= fewVariables) && !first.Model.(*sparse.Model).Rebased() {
 		parts.Others = append(parts.Others, c.dense)
 	}
 	return parts

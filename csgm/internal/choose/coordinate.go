@@ -13,7 +13,7 @@ const (
 	// multiplications, unless the rows have fewer than leastWidth entries. Those are mostly
 	// differences, whose factor is cheap and whose sweeps crawl.
 	leastFactorWork, leastWidth = 2e7, 8
-	// Their share is that of solveSteps factorisations, and at most mostPasses over the table.
+	// Their share is mostPasses over the table, and with Auto at most solveSteps factorisations.
 	solveSteps, mostPasses = 15, 5000
 )
 
@@ -36,9 +36,10 @@ func (c chooser) coordinate() (candidate func() bundle.Candidate, first bool) {
 		if len(shape.Unpenalised) > 1 && termwise.FindBasis([]*sum.Function{f}, c.set.Bounds, c.set.Yield) != nil {
 			return candidate
 		}
-		if candidate.Model = coordinate.New(c.set, c.Reader, shape, c.Memory); c.Metric == Auto {
-			candidate.Work = min(solveSteps*factorWork, mostPasses*a.PassWork())
+		if candidate.Work = mostPasses * a.PassWork(); c.Metric == Auto {
+			candidate.Work = min(candidate.Work, solveSteps*factorWork)
 		}
+		candidate.Model = coordinate.New(c.set, c.Reader, shape, c.Memory, candidate.Work)
 		return candidate
 	}, c.Metric == Coordinate || factorWork > leastFactorWork && a.Stored() >= leastWidth*a.Rows
 }

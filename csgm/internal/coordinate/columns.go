@@ -78,7 +78,7 @@ func (w *weigher) weigh(columns []column, curvatures []float64) *byColumns {
 	for _, c := range columns {
 		entries += len(c.values)
 	}
-	h.columns, h.weight, h.entries = append(h.columns[:0], columns...), curvatures[0], float64(entries+len(columns))
+	h.columns, h.weight, h.entries = append(h.columns[:0], columns...), curvatures[0], float64(entries+columnCost*len(columns))
 	if columns[0].index != nil {
 		h.entries *= sparseCost
 	}
@@ -105,5 +105,5 @@ func (w *weigher) weigh(columns []column, curvatures []float64) *byColumns {
 	return h
 }
 
-// sparseCost dense entries take as long as a sparse one.
-const sparseCost = 6
+// sparseCost dense entries take as long as a sparse one, and columnCost as a column does beside its entries.
+const sparseCost, columnCost = 6, 20

@@ -59,6 +59,7 @@ type Model struct {
 	// caution is the factor by which estimates of the gap have been too low, and needed that by
 	// which the violation has to fall.
 	caution, needed float64
+	planWork        float64
 	decrease        float64 // Since the plan began.
 	expected        bool    // The last plan expected a proof.
 	called          bool    // The gradient is that of the last call.
@@ -72,12 +73,14 @@ type Model struct {
 	certificate    model.Certificate
 }
 
-// New returns the model of the reader's function, which has the shape.
-func New(set *feasible.Set, reader *answers.Reader, shape *Shape, memory *Memory) *Model {
+// New returns the model of the reader's function, which has the shape. No plan takes much
+// more work than the share.
+func New(set *feasible.Set, reader *answers.Reader, shape *Shape, memory *Memory, share float64) *Model {
 	a := shape.Table.A
 	memory.use(a)
 	m := &Model{
 		Shape: shape, set: set, reader: reader, memory: memory, terms: termwise.New(reader.Function, nil), caution: 1,
+		planWork:  min(share, max(model.ProgressWork, planPasses*a.PassWork())),
 		rowSlopes: make([]float64, a.Rows), gradient: make([]float64, a.Cols), trial: make([]float64, a.Cols),
 	}
 	m.descent.random, m.descent.yield = rand.New(rand.NewPCG(1, 1)), set.Yield
@@ -125,7 +128,7 @@ func (m *Model) Plan(x cut.Point, _ float64, judge model.Judge) model.Plan {
 	passWork := m.Table.A.PassWork()
 	d, moved := &m.descent, false
 	m.called = false
-	m.decrease, m.expected, d.spent, d.budget = 0, false, 0, max(model.ProgressWork, planPasses*passWork)
+	m.decrease, m.expected, d.spent, d.budget = 0, false, 0, m.planWork
 	for gained := true; gained && !m.expected && d.spent < d.budget && m.set.Yield(); {
 		// The gap is about what is left to gain.
 		goal := targetShare * judge.Target(m.decrease+min(first+second, math.Abs(x.F-m.decrease)/2)) / m.caution

@@ -70,6 +70,9 @@ func inside(rows []Item, x []float64) bool {
 func (s *Set) moveInside(x []float64, items, rows []Item) (err error) {
 	for _, share := range insideShares {
 		within := New(s.N, slices.Concat(items, rows))
+		for k := len(items); k < len(within.Items); k++ {
+			within.Items[k].Lower = 0
+		}
 		within.Complete(s.Box, x, s.Yield)
 		within.Projectors = s.Projectors
 		for k := len(items); k < len(within.Items); k++ {

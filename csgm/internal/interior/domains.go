@@ -18,23 +18,31 @@ type domains struct {
 
 type domain struct {
 	side
-	dSlack         float64
+	dSlack, y, dy  float64
 	value, slope   float64 // Of φ at the slack.
 	weight, offset float64
 }
 
 func (v *domains) slope(i int) float64 {
-	return v.states[i].slope - v.states[i].multiplier/v.lambda
+	return v.states[i].y / v.lambda
 }
 
-func (v *domains) load(slopes []float64) (o Origin) {
+func (v *domains) load([]float64) (o Origin) {
 	v.states = slices.Grow(v.states[:0], len(v.Domains))[:len(v.Domains)]
 	for i := range v.Domains {
-		k := &v.Domains[i]
-		f, slope := k.Eval(0)
-		v.coupled, o.Base, slopes[k.Row] = true, o.Base+f, slopes[k.Row]+slope
+		f, _ := v.Domains[i].Eval(0)
+		v.coupled, o.Base = true, o.Base+f
 	}
 	return o
+}
+
+// addSlopes adds those that load leaves out. Near the edge of a domain they are no guide to the
+// length of a step, so they count only where nothing else has a slope.
+func (v *domains) addSlopes(slopes []float64) {
+	for i := range v.Domains {
+		_, slope := v.Domains[i].Eval(0)
+		slopes[v.Domains[i].Row] += slope
+	}
 }
 
 func (v *domains) sides() int { return len(v.states) }
@@ -45,6 +53,7 @@ func (v *domains) start(product float64) {
 		slack := max(-k.At, v.room(k.Row, product))
 		v.states[i] = domain{side: side{slack: slack, multiplier: product / slack}}
 		v.evaluate(i)
+		v.states[i].y = v.lambda*v.states[i].slope - v.states[i].multiplier
 	}
 }
 
@@ -56,7 +65,7 @@ func (v *domains) evaluate(i int) {
 
 func (v *domains) measure(slopes []float64) (gap, outside float64) {
 	for i := range v.states {
-		slopes[v.Domains[i].Row] += v.lambda * v.slope(i)
+		slopes[v.Domains[i].Row] += v.states[i].y
 		gap += v.states[i].slack * v.states[i].multiplier
 	}
 	return gap, 0
@@ -90,7 +99,7 @@ func (v *domains) aim(t target) {
 		k, d := &v.Domains[i], &v.states[i]
 		d.change = (t.product-t.second*d.change*d.dSlack)*d.inverse + (t.kept-1)*d.multiplier
 		residual := v.Z[k.Row] - k.At - d.slack
-		d.offset = residual - d.change/d.weight
+		d.offset = residual + (v.lambda*d.slope-d.multiplier-d.change-d.y)/d.weight
 		v.rhs[k.Row] += d.weight * d.offset
 		v.known += d.value + d.slope*residual
 	}
@@ -100,6 +109,7 @@ func (v *domains) direct(r *ratios) {
 	for i := range v.states {
 		k, d := &v.Domains[i], &v.states[i]
 		d.dSlack = v.system.Step[k.Row] + v.Z[k.Row] - k.At - d.slack
+		d.dy = v.slopeChange(k.Row, d.weight, d.offset) + d.slope*v.dLambda
 		r.add(&d.side, d.dSlack) // The two lengths are the same.
 	}
 }
@@ -107,7 +117,7 @@ func (v *domains) direct(r *ratios) {
 func (v *domains) move(length, _ float64) {
 	for i := range v.states {
 		d := &v.states[i]
-		d.slack, d.multiplier = d.slack+length*d.dSlack, d.multiplier+length*d.change
+		d.y, d.slack, d.multiplier = d.y+length*d.dy, d.slack+length*d.dSlack, d.multiplier+length*d.change
 		v.evaluate(i)
 	}
 }

@@ -37,8 +37,7 @@ type pin struct {
 // yields nothing if no kink of a variable is active.
 func (s *Solver) Faces() iter.Seq[Face] {
 	return func(yield func(Face) bool) {
-		s.linearise()
-		pins, steps := s.pins(), make([]float64, s.system.N)
+		pins, steps, z := s.pins(), make([]float64, s.system.N), s.Z
 		defer func() { s.pinned, s.system.Fixed = nil, s.problem.Fixed }()
 		for range faceRounds {
 			fixed := slices.Clone(s.problem.Fixed)
@@ -50,10 +49,13 @@ func (s *Solver) Faces() iter.Seq[Face] {
 			if s.system.Fixed = fixed; len(fixed) == len(s.problem.Fixed) || !s.factorise() {
 				return
 			}
+			s.Z = slices.Clone(z)
+			s.system.Products(s.Z) // Those that the steps have added up have drifted.
 			s.aim(target{kept: 1})
+			s.Z = z
 			s.system.SolveFrom(s.rhs, steps)
-			face := s.face(pins)
-			if !vec.InRange(face.D) || !yield(face) || face.Optimal {
+			face, held := s.face(pins)
+			if !vec.InRange(face.D) || !yield(face) || held {
 				return
 			}
 		}
@@ -86,9 +88,10 @@ func (s *Solver) pins() []pin {
 	return pins
 }
 
-// face completes the solution on a face, and lets go of the pins that fail.
-func (s *Solver) face(pins []pin) Face {
-	z, optimal := s.slopes, true
+// face completes the solution on a face, and lets go of the pins that fail. It reports
+// whether none did.
+func (s *Solver) face(pins []pin) (face Face, held bool) {
+	z, held := s.slopes, true
 	for i := range s.system.N {
 		z[i] = s.Z[i] + s.system.Step[i]
 	}
@@ -96,7 +99,7 @@ func (s *Solver) face(pins []pin) Face {
 		i, reaction := s.system.Fixed[k], s.system.Reactions[k]
 		z[i] = pins[i].at
 		if slack := reactionShare * s.parts[0].origin.Slope * math.Sqrt(s.problem.Metric[i]); reaction > pins[i].up+slack || -reaction > pins[i].down+slack {
-			s.pinned[i], optimal = false, false
+			s.pinned[i], held = false, false
 		}
 	}
 	for k := range s.parts {
@@ -109,5 +112,6 @@ func (s *Solver) face(pins []pin) Face {
 	for k := range s.parts {
 		value += s.parts[k].cost(z, curved)
 	}
-	return Face{z[:s.system.N], value, optimal}
+	// The reactions of a linear problem are not unique where it is degenerate, but its value tells.
+	return Face{z[:s.system.N], value, held || !s.coupled && value <= s.Value}, held
 }

@@ -89,7 +89,12 @@ func (p *part) load(s *Solver, source *Part, limit *Limit) {
 		p.origin.Base, p.origin.Spread, p.origin.Outside = p.origin.Base+o.Base, p.origin.Spread+o.Spread, p.origin.Outside+o.Outside
 	}
 	p.collect(slopes)
-	p.origin.Slope = s.system.DualNorm(slopes)
+	if p.origin.Slope = s.system.DualNorm(slopes); len(p.Domains) > 0 && (p.origin.Slope == 0 || limit != nil) {
+		clear(slopes[s.system.N:])
+		p.domains.addSlopes(slopes)
+		p.collect(slopes)
+		p.origin.Slope = s.system.DualNorm(slopes)
+	}
 	if limit == nil {
 		return
 	}

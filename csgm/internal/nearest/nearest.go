@@ -107,7 +107,9 @@ func (p *projector) settle(y, from []float64, excess float64) bool {
 		return excess <= feasible.Tolerance
 	}
 	for face := range p.Solver.Faces() {
-		return p.FacePoint(y, from, face.D) <= feasible.Tolerance
+		if p.FacePoint(y, from, face.D) <= feasible.Tolerance {
+			return true
+		}
 	}
 	return false
 }

@@ -18,10 +18,10 @@ type constraints struct {
 	set   *feasible.Set
 	basis *basis.Basis
 	// rows are those of the matrix, which is brought up to date by update.
-	rows   []constraint
-	matrix *matrix.Matrix
-	items  int  // Of the set that have been taken in.
-	stale  bool // The rows have changed.
+	rows        []constraint
+	inX, matrix *matrix.Matrix // The second is in the basis.
+	items       int            // Of the set that have been taken in.
+	stale       bool           // The rows have changed.
 
 	// margins says, by item, how far inwards the cuts of a convex constraint are moved.
 	margins map[int]float64
@@ -69,7 +69,8 @@ func (c *constraints) update() bool {
 			}
 		}
 	}
-	c.matrix, c.stale = c.basis.Rows(matrix.FromEntries(len(c.rows), c.set.N, i, j, v)), false
+	c.inX = matrix.FromEntries(len(c.rows), c.set.N, i, j, v)
+	c.matrix, c.stale = c.basis.Rows(c.inX), false
 	return true
 }
 

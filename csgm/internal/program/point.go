@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
-	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
 )
 
 const (
@@ -85,35 +84,6 @@ func (p *Program) zeroCancelled(y, x []float64) (found bool) {
 		}
 	}
 	return found
-}
-
-// Unbounded reports whether a ready-made objective falls for ever along a step between two
-// feasible points, but for the rounding of the data. What is negligible in the step is left out.
-func (p *Program) Unbounded(from, to []float64) bool {
-	d, longest := floats.SubTo(make([]float64, len(to)), to, from), 0.0
-	for i, v := range d {
-		longest = max(longest, math.Abs(v)*math.Sqrt(p.Problem.Metric[i]))
-	}
-	for i, v := range d {
-		if lower, upper := p.set.Bounds(i); math.Abs(v)*math.Sqrt(p.Problem.Metric[i]) < cancelled*longest || v < 0 && lower > math.Inf(-1) || v > 0 && upper < math.Inf(1) {
-			d[i] = 0
-		}
-	}
-	if slope, size := p.Objective.Recession(d); !(slope < -cancelled*size) || p.set.NeedsCuts() {
-		return false
-	}
-	for _, l := range p.limits {
-		if slope, size := l.Recession(d); !(slope <= feasible.Rounding*size) {
-			return false
-		}
-	}
-	u := p.basis.Coordinates(d)
-	for k, r := range p.constraints.rows {
-		if z, _ := termwise.Along(p.constraints.matrix, k, u); z < 0 && r.Lower > math.Inf(-1) || z > 0 && r.Upper < math.Inf(1) {
-			return false
-		}
-	}
-	return true
 }
 
 // Progress tells when the steps of a solver have stopped gaining.

@@ -65,7 +65,7 @@ func (m *Model) planExact(x cut.Point, t float64, judge model.Judge) model.Plan 
 			m.paused = s
 		}
 		switch {
-		case end == paused || !m.set.Yield():
+		case end == paused || m.unbounded || !m.set.Yield():
 		case w.rows != nil:
 			selection, crossed, few := w.rows.Admit(m.centre(), m.trial)
 			if !few && !w.sampled {
@@ -113,7 +113,7 @@ func (m *Model) planSample(x cut.Point, t float64, judge model.Judge) model.Plan
 	s.rough = true
 	s.open(t, math.Inf(1))
 	s.solveExactly()
-	m.onFace, m.diverging = false, false
+	m.onFace = false
 	return model.Plan{Trial: m.trial, Predicted: s.predicted, Outside: s.outside(), Final: true}
 }
 

@@ -19,7 +19,7 @@ const (
 
 // Plan implements model.Model.
 func (m *Model) Plan(x cut.Point, t float64, judge model.Judge) (plan model.Plan) {
-	m.work, m.diverging = 0, false
+	m.work = 0
 	if m.paused == nil {
 		copy(m.trial, x.X)
 		m.share = math.Inf(1)
@@ -85,12 +85,12 @@ func (m *Model) solve(x cut.Point, t float64, judge model.Judge) model.Plan {
 // plan returns the trial of a solution, and leaves the model its duals unless it has better.
 func (s *solution) plan(end outcome) model.Plan {
 	if end == proved {
-		final := s.exact() && !s.finalTried && s.predicted >= 0 && s.movesZeros()
+		final := s.exact() && !s.finalTried && s.movesZeros()
 		s.finalTried, s.onFace = s.finalTried || final, true
 		return model.Plan{Trial: s.trial, Final: final}
 	}
 	predicted, target := max(0, s.predicted-(s.x.F-s.centre.F)), s.judge.Target(0)
-	plan := model.Plan{Trial: s.trial, Predicted: predicted, Gain: predicted, Outside: s.outside(), Final: end == paused || end == solved && s.hasMoved()}
+	plan := model.Plan{Trial: s.trial, Predicted: predicted, Gain: predicted, Outside: s.outside(), Final: end == paused || s.unbounded || end == solved && s.hasMoved()}
 	if end != paused && vec.Finite(s.program.Solver.Gap) && (math.IsInf(s.share, 1) || s.share > 1 && predicted > hopeless*target) {
 		s.program.ReadDuals(s.x.X)
 	}

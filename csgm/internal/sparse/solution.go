@@ -113,6 +113,9 @@ func (s *solution) solveStep(t float64) outcome {
 func (s *solution) open(t, most float64) {
 	if o := s.program.Origin; o.Slope > 0 {
 		t = max(t, o.Spread/o.Slope/o.Slope, s.program.Problem.Size/o.Slope)
+		if len(s.program.Problem.Objective.Domains) > 0 { // The loop's t goes by their slopes.
+			t = max(t, max(1, math.Abs(s.x.F))/o.Slope/o.Slope)
+		}
 	}
 	s.t, s.most, s.widenings = t, most, 0
 	s.reopen()
@@ -134,7 +137,6 @@ func (s *solution) solveExactly() outcome {
 			s.t, s.widenings = s.t*program.WideGap, s.widenings+1
 		case end == unfinished && (s.predicted == 0 || s.program.Layout.CanRotate()) && s.program.Lighten():
 		default:
-			s.diverging = end == tooFar || end == unfinished
 			return end
 		}
 		s.reopen()
@@ -147,11 +149,18 @@ func (s *solution) iterate() outcome {
 	for solver := s.program.Solver; ; {
 		target := s.target(-solver.Value)
 		solver.SetT(max(solver.T(), max(s.lead*s.usual*s.usual, solver.Length*solver.Length)/max(solver.Gap, targetShare*target)))
+		length := solver.Length
 		if !s.advance(s.floor) {
 			return s.giveUp()
 		}
 		excess, target := s.consider(), s.target(-solver.Value)
+		// The step may be running away if it leaps, or still gains in proportion to its length.
+		runsAway := length > 0 && solver.Length > program.WideGap*length || solver.Length > maxLeap*s.usual ||
+			solver.Gap < -solver.Value && solver.DualResidual*solver.Length > -solver.Value/2
+		s.unbounded = runsAway && s.exact() && s.program.Unbounded()
 		switch {
+		case s.unbounded:
+			return tooFar
 		case s.predicted > s.most || solver.Length > maxLeap*s.usual:
 			return tooFar
 		case s.widenings < maxWidenings && -solver.Value > s.firstGap && solver.Gap > 0:
@@ -273,7 +282,7 @@ func (s *solution) tryFaces(want float64) (found bool) {
 			s.keep(-face.Value, 0)
 			found, highest = true, face.Value
 		}
-		if s.onFace = usable && face.Optimal; !s.exact() {
+		if s.onFace = usable && face.Optimal; s.onFace || !s.exact() {
 			break
 		}
 	}

@@ -59,15 +59,15 @@ type Model struct {
 	// onFace is set if the last trial had its variables on their kinks, or could not be put there.
 	// finalTried is set once a call has been spent on that alone.
 	onFace, finalTried bool
-	// diverging is set if the last plan found no minimum.
-	diverging     bool
+	// unbounded is set once a plan has found a ray along which f falls for ever.
+	unbounded     bool
 	lastPredicted float64
 	longest       float64 // The t that the convex constraints allow, or 0 if not known.
 	share         float64 // What the duals prove, as a share of the target gap, or +Inf if not known.
 	work          float64 // Of the last plan.
 
-	certificate             model.Certificate
-	start, trial, candidate []float64
+	certificate      model.Certificate
+	trial, candidate []float64
 }
 
 // Settings are the limits of a model.
@@ -107,6 +107,9 @@ func (m *Model) Cost() *kkt.Layout {
 	m.program.Budget.Work = 0
 	return layout
 }
+
+// Rebased reports whether columns of the terms all but depend on each other.
+func (m *Model) Rebased() bool { return m.program.Rebased() }
 
 // Tuning implements model.Model.
 func (m *Model) Tuning() model.Tuning {
@@ -164,7 +167,7 @@ func (m *Model) begin(x cut.Point, metric model.Metric) (speed float64) {
 	m.beginWorking(x)
 	m.moved, m.unproved, m.onFace, m.lastPredicted, m.longest, m.paused = false, false, false, 0, 0, nil
 	if m.trial == nil {
-		m.start, m.trial, m.candidate = slices.Clone(x.X), make([]float64, m.set.N), make([]float64, m.set.N)
+		m.trial, m.candidate = make([]float64, m.set.N), make([]float64, m.set.N)
 	}
 	return m.program.Steepness(x.Grad)
 }
@@ -187,7 +190,7 @@ func (m *Model) Learn(x cut.Point, step model.Step) model.Lesson {
 	lesson := m.learn(step.Trial, m.latest(), step.Call, m.moved)
 	rise, _ := step.Trial.Rise(x.X)
 	lesson.Error = x.F - step.Trial.F - rise
-	lesson.Unbounded = m.diverging && m.exact() && m.program.Unbounded(m.start, step.Trial.X)
+	lesson.Unbounded = m.unbounded
 	return lesson
 }
 
