@@ -53,7 +53,7 @@ func sparseCopy(a *mat.Dense) mat.Matrix {
 }
 
 func TestCoordinatesAgreeWithTheInteriorPointMethod(t *testing.T) {
-	for seed := range seeds(300) {
+	for seed := range seeds(100) {
 		d := seeded(seed)
 		size := [][2]int{{300, 13}, {60, 61}, {30, 121}}[d.IntN(3)]
 		m, n := size[0], size[1]

@@ -69,7 +69,9 @@ func grouped(kind sum.Kind, a mat.Matrix, b []float64, sizes []int) Term {
 func Linear(c []float64) Term { return newTerm(sum.Term{Kind: sum.Linear, Vector: c}) }
 
 // Quadratic is ½xᵀQx, for a symmetric Q that is positive semidefinite.
-func Quadratic(q mat.Matrix) Term { return newTerm(sum.Term{Kind: sum.Quadratic, Source: sum.Checked(q)}) }
+func Quadratic(q mat.Matrix) Term {
+	return newTerm(sum.Term{Kind: sum.Quadratic, Source: sum.Checked(q)})
+}
 
 // Constant is the value v.
 func Constant(v float64) Term { return newTerm(sum.Term{Kind: sum.Constant, Vector: []float64{v}}) }

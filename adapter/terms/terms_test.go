@@ -70,6 +70,33 @@ func TestTermsAgainstArithmeticOnPaper(t *testing.T) {
 	assert.True(t, mat.Equal(terms.Differences(4, 2), mat.NewDense(2, 4, []float64{1, -2, 1, 0, 0, 1, -2, 1})))
 }
 
+// At x = (2, −1) the products of the two rows are 0 and 5.
+func TestCurvedTermsAgainstArithmeticOnPaper(t *testing.T) {
+	a, positive, e5 := mat.NewDense(2, 2, []float64{1, 2, 3, 1}), mat.NewDense(1, 2, []float64{3, 1}), math.Exp(5)
+	for name, c := range map[string]struct {
+		term terms.Term
+		f    float64
+		// slopes are those of the two rows.
+		slopes [2]float64
+	}{
+		"logistic":      {terms.Rows(a, terms.Logistic([]float64{1, -1})), math.Ln2 + math.Log1p(e5), [2]float64{-0.5, e5 / (1 + e5)}},
+		"squared hinge": {terms.Rows(a, terms.SquaredHinge([]float64{1, -1})), 37, [2]float64{-2, 12}},
+		"poisson":       {terms.Rows(a, terms.Poisson([]float64{3, 2})), 1 + e5 - 10, [2]float64{-2, e5 - 2}},
+		"gamma":         {terms.Rows(a, terms.Gamma([]float64{3, 2})), 3 + 5 + 2/e5, [2]float64{-2, 1 - 2/e5}},
+		"excess":        {terms.Rows(a, terms.Excess([]float64{1, 1})), 4, [2]float64{0, 1}},
+		"negative log":  {terms.Rows(a, terms.NegativeLog().Weighted([]float64{0, 2})), -2 * math.Log(5), [2]float64{0, -0.4}},
+		"entropy":       {terms.Rows(positive, terms.Entropy([]float64{10})), -5 * math.Ln2, [2]float64{0, 1 - math.Ln2}},
+		"norm":          {terms.Norm(a, []float64{3, 1}), 5, [2]float64{-0.6, 0.8}},
+		"norms":         {terms.Norm(a, []float64{3, 1}, 1), 7, [2]float64{-1, 1}},
+		"max":           {terms.Max(a, []float64{0, 1}), 4, [2]float64{0, 1}},
+		"log-sum-exp":   {terms.LogSumExp(a, []float64{-1000, -995}), 1000 + math.Ln2, [2]float64{0.5, 0.5}},
+	} {
+		f, grad := evaluate(t, terms.Sum(2, c.term), 2, -1)
+		assert.InDelta(t, c.f, f, 1e-12, name)
+		assert.InDeltaSlice(t, []float64{c.slopes[0] + 3*c.slopes[1], 2*c.slopes[0] + c.slopes[1]}, grad, 1e-12, name)
+	}
+}
+
 func TestMistakesNameTheirTerm(t *testing.T) {
 	a, nan := mat.NewDense(2, 2, []float64{1, 2, 3, 4}), math.NaN()
 	for want, term := range map[string]terms.Term{
@@ -83,22 +110,32 @@ func TestMistakesNameTheirTerm(t *testing.T) {
 		"(Rows) has 0 values for 2 rows":          terms.Rows(a, terms.Hinge(nil)),
 		"(Rows) has the value NaN at index 1":     terms.Rows(a, terms.Absolute([]float64{1, nan})),
 		"(Rows) has the label 0 at index 0":       terms.Rows(a, terms.Hinge([]float64{0, 1})),
-		"(Rows) has the level 2":                  terms.Rows(a, terms.Quantile(nil, 2)),
-		"(Rows) has the width 0":                  terms.Rows(a, terms.Huber(nil, 0)),
-		"(Rows) has no loss":                      terms.Rows(a, terms.Custom(nil)),
-		"(Rows) has a matrix whose entry 0":       terms.Rows(terms.Sparse(1, 2, []int{0}, []int{2}, []float64{1}), terms.Absolute(nil)),
-		"(Rows) has differences of order -1":      terms.Rows(terms.Differences(2, -1).T(), terms.Absolute(nil)),
-		"(L1) has the weight -1 at index 1":       terms.L1([]float64{1, -1}),
-		"(L1) has the weight -2, must":            terms.L1(nil).Times(-2).Times(-1),
-		"(Linear) has length 1":                   terms.Linear([]float64{1}),
-		"(Constant) has the value +Inf":           terms.Constant(math.Inf(1)),
-		"(Quadratic) has 2 at (0, 1) and 3":       terms.Quadratic(a),
-		"(Quadratic) has -1 at (0, 0)":            terms.Quadratic(mat.NewDiagDense(2, []float64{-1, 1})),
-		"(Quadratic) has 2 at (0, 1) beside":      terms.Quadratic(mat.NewSymDense(2, []float64{1, 2, 2, 1})),
-		"(Blocks) has a nil oracle":               terms.Blocks(nil, nil),
-		"(Blocks) has the variable 2 in block 1":  terms.Blocks([][]int{{0}, {2}}, squares),
-		"(Blocks) has the variable 0 twice":       terms.Blocks([][]int{{0, 0}}, squares),
-		"(Blocks) has -1 workers":                 terms.Blocks(nil, squares).Workers(-1),
+		"(Rows) has the label 0 at index 1, must have labels of 1 and -1; for labels y of 0 and 1, pass 2y - 1": terms.Rows(a, terms.Logistic([]float64{1, 0})),
+
+		"(Rows) has the count -1 at index 1":     terms.Rows(a, terms.Poisson([]float64{0, -1})),
+		"(Rows) has the response -1 at index 0":  terms.Rows(a, terms.Gamma([]float64{-1, 1})),
+		"(Rows) has b = 0 at index 0":            terms.Rows(a, terms.Entropy([]float64{0, 1})),
+		"(Rows) has the weight -1 at index 0":    terms.Rows(a, terms.Squared(nil).Weighted([]float64{-1, 1})),
+		"(Rows) has 3 values for 2 rows":         terms.Rows(a, terms.Squared(nil).Weighted([]float64{1, 1, 1})),
+		"(Norm) has sizes that add up to 3":      terms.Norm(a, nil, 1, 2),
+		"(Max) has groups of 2 for 3 rows":       terms.Max(mat.NewDense(3, 2, nil), nil, 2),
+		"(LogSumExp) has the size 0 at index 0":  terms.LogSumExp(nil, nil, 0),
+		"(Rows) has the level 2":                 terms.Rows(a, terms.Quantile(nil, 2)),
+		"(Rows) has the width 0":                 terms.Rows(a, terms.Huber(nil, 0)),
+		"(Rows) has no loss":                     terms.Rows(a, terms.Custom(nil)),
+		"(Rows) has a matrix whose entry 0":      terms.Rows(terms.Sparse(1, 2, []int{0}, []int{2}, []float64{1}), terms.Absolute(nil)),
+		"(Rows) has differences of order -1":     terms.Rows(terms.Differences(2, -1).T(), terms.Absolute(nil)),
+		"(L1) has the weight -1 at index 1":      terms.L1([]float64{1, -1}),
+		"(L1) has the weight -2, must":           terms.L1(nil).Times(-2).Times(-1),
+		"(Linear) has length 1":                  terms.Linear([]float64{1}),
+		"(Constant) has the value +Inf":          terms.Constant(math.Inf(1)),
+		"(Quadratic) has 2 at (0, 1) and 3":      terms.Quadratic(a),
+		"(Quadratic) has -1 at (0, 0)":           terms.Quadratic(mat.NewDiagDense(2, []float64{-1, 1})),
+		"(Quadratic) has 2 at (0, 1) beside":     terms.Quadratic(mat.NewSymDense(2, []float64{1, 2, 2, 1})),
+		"(Blocks) has a nil oracle":              terms.Blocks(nil, nil),
+		"(Blocks) has the variable 2 in block 1": terms.Blocks([][]int{{0}, {2}}, squares),
+		"(Blocks) has the variable 0 twice":      terms.Blocks([][]int{{0, 0}}, squares),
+		"(Blocks) has -1 workers":                terms.Blocks(nil, squares).Workers(-1),
 	} {
 		f := terms.Sum(2, terms.L1(nil), term)
 		for _, method := range []optimize.Method{&csgm.Method{Terms: f}, &csgm.Method{}, &optimize.NelderMead{}} {

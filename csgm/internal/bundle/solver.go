@@ -132,10 +132,7 @@ func (s *Solver) Start(state *adapter.State) {
 	s.x.F, s.constant = value, s.x.F-value
 	s.survey = stopping.Survey{
 		First: s.x.F, Highest: s.x.F, F: s.x.F,
-		FirstSlope: vec.Norm(s.x.Grad), Norm: s.set.Size(s.x.X),
-	}
-	if s.settings.Reuse != ReuseNothing && s.warm.kind != "" { // The decrease from the last result says little.
-		s.survey.Size = s.settings.Terms.Size()
+		FirstSlope: vec.Norm(s.x.Grad), Norm: s.set.Size(s.x.X), Size: s.settings.Terms.Size(),
 	}
 	s.updateGoal()
 	s.judge.See(s.x.Grad, 0)

@@ -12,7 +12,7 @@ const (
 	// Coordinates come first where a factorisation takes more than leastFactorWork
 	// multiplications, unless the rows have fewer than leastWidth entries. Those are mostly
 	// differences, whose factor is cheap and whose sweeps crawl.
-	leastFactorWork, leastWidth = 2e7, 8
+	leastFactorWork, leastWidth = 1e6, 8
 	// Their share is mostPasses over the table, and with Auto at most solveSteps factorisations.
 	solveSteps, mostPasses = 15, 5000
 )

@@ -23,6 +23,9 @@ const (
 	// The share of blocks is blockWork multiplications, or some seconds, and that of smooth
 	// Custom losses smoothWork, or some milliseconds: cuts follow a curve only slowly.
 	blockWork, smoothWork = 1e10, 3e7
+	// Blocks have no such limit where a step of the solver takes at most cheapStep. They may be
+	// dearer than that themselves, and another model would need several times the calls.
+	cheapStep = 1e8
 )
 
 // termwise returns the sparse model of the terms, with its layout. If there is another way to
@@ -44,10 +47,10 @@ func (c chooser) termwise(optional bool) (bundle.Candidate, *kkt.Layout) {
 	candidate := bundle.Candidate{Model: m}
 	switch {
 	case !optional || slices.ContainsFunc(f.Terms(), promisesZeros):
-	case f.Blocks() > 0:
-		candidate.Work = blockWork
-	default:
+	case f.Blocks() == 0:
 		candidate.Work = smoothWork
+	case layout.StepWork() > cheapStep:
+		candidate.Work = blockWork
 	}
 	if f.Blocks() == 1 {
 		candidate.Calls = manyPieces

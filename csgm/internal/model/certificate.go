@@ -22,9 +22,9 @@ type Certificate struct {
 	// Slopes are those of the rows of a sum, for a model that knows them.
 	Slopes []float64
 
-	// Basis, if not nil, has the variables that Slope and Doubt are in. Reach is then how far
-	// along each the proof must hold: until the products of the rows have moved by their own size.
+	// Basis, if not nil, has the variables that Slope and Doubt are in.
 	Basis *basis.Basis
+	// Reach is empty, or says how far each must move for the products of the rows to move by their own size.
 	Reach []float64
 }
 
@@ -44,7 +44,7 @@ type Price struct {
 // Reset empties the certificate, for cuts in n variables.
 func (c *Certificate) Reset(n int) {
 	c.Sum.Reset(n)
-	c.Basis = nil
+	c.Basis, c.Reach = nil, c.Reach[:0]
 	c.Blur, c.Owed, c.Portions, c.Prices, c.Slopes = 0, 0, c.Portions[:0], c.Prices[:0], c.Slopes[:0]
 }
 

@@ -105,13 +105,15 @@ func (p *Program) Certify(c *model.Certificate, x cut.Point, centre *sum.Answer)
 	}
 	termwise.Complete(c, x)
 	c.Slopes = append(c.Slopes, p.Objective.Slopes...)
-	if p.basis == nil {
+	if p.basis == nil && (len(p.Blocks) > 0 || len(p.Objective.Learned) > 0 || p.squares == nil) {
 		return
 	}
-	size := p.Objective.ProductSize(centre)
-	c.Reach = vec.Sized(c.Reach, p.set.N)
-	for i, m := range p.Problem.Metric {
-		c.Reach[i] = max(size, p.Problem.Size) / math.Sqrt(m)
+	size, squares := max(p.Objective.ProductSize(centre), p.Problem.Size), p.squares
+	if p.basis != nil {
+		squares = p.Problem.Metric
+	}
+	for _, square := range squares {
+		c.Reach = append(c.Reach, size/math.Sqrt(square))
 	}
 }
 

@@ -27,6 +27,7 @@ func (p *Program) findMetric(units []float64) []float64 {
 		return metric
 	}
 	p.Objective.AddSquares(metric)
+	p.squares = slices.Clone(metric)
 	for _, l := range p.limits {
 		own := make([]float64, len(metric))
 		l.AddSquares(own)

@@ -41,6 +41,7 @@ type Program struct {
 	// The blocks have their rows from blockRow on and their tops from firstTop on.
 	blockRow, firstTop, constraintRow int
 	stale, metricSet                  bool
+	squares                           []float64 // The squared norm of each column in the rows of the objective, or nil.
 	zeroed, saved                     []float64
 }
 

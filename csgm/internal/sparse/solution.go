@@ -271,7 +271,7 @@ func (s *solution) finish(want float64) bool {
 }
 
 // tryFaces makes a face of the solver's step the trial if it is feasible and loses no more than
-// want, and reports whether one was. Only an exact model looks beyond the first.
+// want, and reports whether one was. Only an exact model then looks for a better one.
 func (s *solution) tryFaces(want float64) (found bool) {
 	p, highest := s.program, s.program.Solver.Value+want
 	s.onFace = true
@@ -282,7 +282,7 @@ func (s *solution) tryFaces(want float64) (found bool) {
 			s.keep(-face.Value, 0)
 			found, highest = true, face.Value
 		}
-		if s.onFace = usable && face.Optimal; s.onFace || !s.exact() {
+		if s.onFace = usable && face.Optimal; s.onFace || usable && !s.exact() {
 			break
 		}
 	}

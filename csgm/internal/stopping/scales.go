@@ -78,6 +78,8 @@ func (s *scales) region(x []float64, c *model.Certificate, g Goal, gap float64) 
 		reach := s.reach(i, doubt, g.Radius, g.Scale*g.Radius/g.Reach)
 		if c.Basis != nil {
 			reach = c.Reach[i] * g.Radius / g.Reach
+		} else if len(c.Reach) > 0 { // Near the minimum of a smooth loss, every slope seen is gentle.
+			reach = min(reach, max(s.set.Unit(i), uneven*c.Reach[i]/g.Reach)*g.Radius)
 		}
 		if reach*doubt > most {
 			reach = max(math.Abs(x[i]), most/doubt, 1/cut.Runaway)

@@ -1,0 +1,25 @@
+package matrix
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+)
+
+func TestGramAgreesWithMat(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, size := range [][2]int{{1, 1}, {7, 13}, {9000, 17}, {300, 101}} {
+		a, d := mat.NewDense(size[0], size[1], nil), make([]float64, size[0])
+		a.Apply(func(i, _ int, _ float64) float64 { d[i] = random.Float64(); return random.NormFloat64() }, a)
+		var scaled, want mat.Dense
+		scaled.Apply(func(i, _ int, v float64) float64 { return d[i] * v }, a)
+		want.Mul(a.T(), &scaled)
+		var g Gram
+		require.True(t, g.Compute(NewDense(size[0], size[1], size[1], a.RawMatrix().Data), d, func() bool { return true }))
+		for i := range size[1] {
+			require.InDeltaSlice(t, want.RawRowView(i)[i:], g.Row(i), 1e-10)
+		}
+	}
+}
