@@ -49,6 +49,15 @@ func (r Region) descent(p, doubt []float64, bias float64) float64 {
 	if !(steepest > 0) {
 		return steepest
 	}
+	if r.Lower == nil {
+		square := 0.0
+		for i, v := range p {
+			if slope := (bias*doubt[i] + math.Abs(v)) * r.Unit(i) / steepest; slope > 0 {
+				square += slope*slope + math.SmallestNonzeroFloat64
+			}
+		}
+		return r.Radius * math.Sqrt((1+Roundoff(len(p)))*square) * steepest
+	}
 	var path stops
 	bound, time := 0.0, 0.0
 	for range maxSweeps {
@@ -63,7 +72,7 @@ func (r Region) descent(p, doubt []float64, bias float64) float64 {
 			break
 		}
 		left := r.Radius * math.Sqrt(max(0, 1-path.used)+Roundoff(len(p)))
-		if bound += left * math.Sqrt(path.free); r.Lower == nil || time > 0 && path.count == before {
+		if bound += left * math.Sqrt(path.free); time > 0 && path.count == before {
 			break
 		}
 		time = max(time, left/math.Sqrt(path.free))

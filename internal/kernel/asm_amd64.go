@@ -64,3 +64,11 @@ func packVector(plain, scaled, a *float64, stride int, d *float64, rows int, mas
 //
 //go:noescape
 func tileVector(c *float64, stride int, a, b *float64, rows int)
+
+// These are their plain twins, for n of at least Block.
+
+//go:noescape
+func sparseDotVector(index *int32, values, v *float64, n int) float64
+
+//go:noescape
+func sparseAddVector(index *int32, values, dst *float64, n int, factor float64)

@@ -34,3 +34,7 @@ func dotVector(_, _ *float64, _ int) float64 { panic(noAssembly) }
 func packVector(_, _, _ *float64, _ int, _ *float64, _ int, _ *int64) { panic(noAssembly) }
 
 func tileVector(_ *float64, _ int, _, _ *float64, _ int) { panic(noAssembly) }
+
+func sparseDotVector(_ *int32, _, _ *float64, _ int) float64 { panic(noAssembly) }
+
+func sparseAddVector(_ *int32, _, _ *float64, _ int, _ float64) { panic(noAssembly) }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -53,27 +54,40 @@ func FromEntries(rows, cols int, i, j []int, v []float64) *Matrix {
 	for row := range rows {
 		ends[row+1] += ends[row]
 	}
-	sorted := make([]int, len(v))
+	index, values := make([]int32, len(v)), make([]float64, len(v))
 	for k, row := range i {
-		sorted[ends[row]] = k
+		index[ends[row]], values[ends[row]] = int32(j[k]), v[k]
 		ends[row]++
 	}
-	m := &Matrix{Cols: cols, Start: make([]int, 1, rows+1), Index: make([]int32, 0, len(v)), Values: make([]float64, 0, len(v)), derived: new(derived)}
+	m := &Matrix{Cols: cols, Start: make([]int, 1, rows+1), Index: index[:0], Values: values[:0], derived: new(derived)}
 	from := 0
 	for _, to := range ends[:rows] {
-		row := sorted[from:to]
-		slices.SortStableFunc(row, func(a, b int) int { return j[a] - j[b] })
-		for len(row) > 0 {
-			column, sum := j[row[0]], 0.0
-			for ; len(row) > 0 && j[row[0]] == column; row = row[1:] {
-				sum += v[row[0]]
+		if !slices.IsSorted(index[from:to]) {
+			sort.Stable(byColumn{index[from:to], values[from:to]})
+		}
+		for from < to { // The matrix grows behind the entries that are still to be read.
+			column, sum := index[from], 0.0
+			for ; from < to && index[from] == column; from++ {
+				sum += values[from]
 			}
-			m.Append(int32(column), sum)
+			m.Append(column, sum)
 		}
 		m.EndRow()
-		from = to
 	}
 	return m
+}
+
+// byColumn sorts the entries of a row.
+type byColumn struct {
+	index  []int32
+	values []float64
+}
+
+func (r byColumn) Len() int           { return len(r.index) }
+func (r byColumn) Less(a, b int) bool { return r.index[a] < r.index[b] }
+
+func (r byColumn) Swap(a, b int) {
+	r.index[a], r.index[b], r.values[a], r.values[b] = r.index[b], r.index[a], r.values[b], r.values[a]
 }
 
 // From returns any matrix as a Matrix, which may share its memory. One that can list its

@@ -152,11 +152,7 @@ func (m *Matrix) Mul(dst, x []float64) {
 	}
 	from := m.Start[0]
 	for i, to := range m.Start[1:] {
-		sum, values := 0.0, m.Values[from:to]
-		for k, j := range m.Index[from:to] {
-			sum += values[k] * x[j]
-		}
-		dst[i], from = sum, to
+		dst[i], from = kernel.SparseDot(m.Index[from:to], m.Values[from:to], x), to
 	}
 }
 
@@ -167,15 +163,23 @@ func (m *Matrix) AddTransposed(dst, y []float64) {
 		return
 	}
 	for i, weight := range y[:m.Rows] {
-		if weight == 0 {
-			continue
-		}
-		from, to := m.Start[i], m.Start[i+1]
-		values := m.Values[from:to]
-		for k, j := range m.Index[from:to] {
-			dst[j] += weight * values[k]
+		if from, to := m.Start[i], m.Start[i+1]; weight != 0 {
+			kernel.SparseAdd(dst, weight, m.Index[from:to], m.Values[from:to])
 		}
 	}
+}
+
+// Size returns the sum of the absolute values of the terms of a row's product with x.
+func (m *Matrix) Size(i int, x []float64) float64 {
+	var product, size [1]float64
+	columns, values := m.Row(i)
+	if m.Dense() {
+		kernel.Rises(product[:], size[:], m.views[i:i+1], x[:m.Cols])
+	}
+	for k, j := range columns {
+		size[0] += math.Abs(values[k] * x[j])
+	}
+	return size[0]
 }
 
 // AddSizes adds to dst the sizes of the terms of Aᵀy.
@@ -183,6 +187,7 @@ func (m *Matrix) AddSizes(dst, y []float64) {
 	for i, weight := range y[:m.Rows] {
 		columns, values := m.Row(i)
 		if m.Dense() {
+			dst := dst[:len(values)]
 			for j, v := range values {
 				dst[j] += math.Abs(weight * v)
 			}

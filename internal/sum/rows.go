@@ -55,10 +55,7 @@ func multiply(dst []float64, a *matrix.Matrix, x []float64) {
 	if len(dst) == 0 {
 		return
 	}
-	size := 0.0
-	for j, v := range a.Entries(0) {
-		size += math.Abs(v * x[j])
-	}
+	size := a.Size(0, x)
 	if !slices.ContainsFunc(dst, func(z float64) bool { return !(math.Abs(z) < cancelledShare*size) }) {
 		for i := range dst {
 			dst[i], _ = a.AccurateDot(i, x)

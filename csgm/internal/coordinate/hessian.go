@@ -28,19 +28,11 @@ type column struct {
 	values []float64
 }
 
-func (c column) dot(v []float64) (sum float64) {
+func (c column) dot(v []float64) float64 {
 	if c.index == nil {
 		return kernel.Dot(c.values, v)
 	}
-	var other float64 // Two sums wait less for each other.
-	values, k := c.values[:len(c.index)], 1
-	for ; k < len(values); k += 2 {
-		sum, other = sum+values[k-1]*v[c.index[k-1]], other+values[k]*v[c.index[k]]
-	}
-	if k == len(values) {
-		sum += values[k-1] * v[c.index[k-1]]
-	}
-	return sum + other
+	return kernel.SparseDot(c.index, c.values, v)
 }
 
 func (c column) addTo(v []float64, factor float64) {
@@ -48,10 +40,7 @@ func (c column) addTo(v []float64, factor float64) {
 		kernel.Blend(v[:len(c.values)], 1, v, factor, c.values)
 		return
 	}
-	values := c.values[:len(c.index)]
-	for k, i := range c.index {
-		v[i] += factor * values[k]
-	}
+	kernel.SparseAdd(v, factor, c.index, c.values)
 }
 
 // byColumns is H = weight·BᵀB, by the columns of B.

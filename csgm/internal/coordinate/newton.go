@@ -10,6 +10,10 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
+// The losses count for this share in the diagonal that scales the gradients. Under a ridge many
+// eigenvalues are the ridge's own, and the whole diagonal would spread them (Hsia, Chiang and Lin, 2018).
+const diagonalShare = 0.1
+
 // smooth reports whether no variable has a kink, a bound or a norm.
 func (p *primal) smooth() bool {
 	return p.norms == nil && !slices.ContainsFunc(p.variables, func(c coordinate) bool {
@@ -27,7 +31,7 @@ func (p *primal) newtonStep(curvature, enough float64) (y []float64) {
 	y, residual, scales, direction, image := d.vectors[0], d.vectors[1], d.vectors[2], d.vectors[3], d.vectors[4]
 	for j, square := range a.Squares() {
 		c := &p.variables[j]
-		y[j], residual[j], scales[j] = c.x, -c.violation(p.gradient[j]), 1/(curvature*square+c.ridge+1/cut.Runaway)
+		y[j], residual[j], scales[j] = c.x, -c.violation(p.gradient[j]), 1/(diagonalShare*curvature*square+c.ridge+1/cut.Runaway)
 	}
 	square := floats.Dot(floats.MulTo(direction, residual, scales), residual)
 	for ; square > enough*enough && d.spent < d.budget && d.yield(); d.spent += 2 * sparseCost * float64(a.Stored()) {

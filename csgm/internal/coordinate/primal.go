@@ -19,6 +19,8 @@ const (
 	// The Gram matrix pays for a dense table with tallTable rows for each working column. It is
 	// made for all the columns unless there are as many of those for each.
 	tallTable = 4
+	// A set of one column in cheapSet costs little beside the pass that each round makes.
+	cheapSet = 50
 )
 
 // primal solves for smooth losses by proximal Newton steps (Friedman, Hastie and Tibshirani,
@@ -184,7 +186,7 @@ func (p *primal) choose(curvature float64) (numbers []int, violation float64, se
 			margins[j] = margins[n.variables[0]]
 		}
 	}
-	room := max(workset.FirstColumns, free)
+	room := max(workset.FirstColumns, free, min(leaving, len(margins)/cheapSet))
 	most := workset.Threshold(margins, free+room)
 	for j, margin := range margins {
 		if margin <= most {

@@ -13,8 +13,12 @@ import (
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
-// A sample of the rows is solved to this share of the value.
-const sampleGap = 1e-4
+const (
+	// A sample of the rows is solved to this share of the value.
+	sampleGap = 1e-4
+	// Rows join the band if a rough step, made this many times as long, would take them across their kinks.
+	overshoot = 1.2
+)
 
 // working is the part of the function that the solver is given.
 type working struct {
@@ -57,17 +61,29 @@ func (m *Model) planExact(x cut.Point, t float64, judge model.Judge) model.Plan 
 				return model.Plan{Trial: m.trial, Exhausted: true}
 			}
 			s = m.newSolution(x, judge)
+			s.stopsEarly = w.rows != nil
 			s.open(t, math.Inf(1))
 		}
 		s.centre = x
 		end := s.solveExactly()
+		if end == roughlySolved {
+			selection, crossed, few := w.rows.Admit(m.centre(), m.trial, overshoot)
+			if !few && !w.sampled {
+				return m.planSample(x, t, judge)
+			}
+			if w.selected = few; crossed > 0 {
+				m.program.Select(selection)
+				continue
+			}
+			end = s.solveExactly()
+		}
 		if end == paused {
 			m.paused = s
 		}
 		switch {
 		case end == paused || m.unbounded || !m.set.Yield():
 		case w.rows != nil:
-			selection, crossed, few := w.rows.Admit(m.centre(), m.trial)
+			selection, crossed, few := w.rows.Admit(m.centre(), m.trial, 1)
 			if !few && !w.sampled {
 				return m.planSample(x, t, judge)
 			}
@@ -110,7 +126,7 @@ func (m *Model) planSample(x cut.Point, t float64, judge model.Judge) model.Plan
 		return model.Plan{Trial: m.trial, Exhausted: true}
 	}
 	s := m.newSolution(x, rough{judge, sampleGap * math.Abs(x.F)})
-	s.rough = true
+	s.sample = true
 	s.open(t, math.Inf(1))
 	s.solveExactly()
 	m.onFace = false

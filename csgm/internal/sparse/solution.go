@@ -19,15 +19,18 @@ const (
 	maxLeap = 1e8
 	// A solution whose face is not optimal is given at most so many more steps.
 	faceSteps = 2
+	// A step is roughly known once the gap is this share of its decrease.
+	roughShare = 0.5
 )
 
 // solution is one run of the solver, on the master problem that has been described.
 type solution struct {
 	*Model
 	// x is the point that it was described around. The iterate may since have moved to centre.
-	x, centre cut.Point
-	judge     model.Judge
-	rough     bool // It needs no proof and no face.
+	x, centre  cut.Point
+	judge      model.Judge
+	sample     bool // It is of a sample of the rows, and needs no proof and no face.
+	stopsEarly bool // It is to stop once it is roughlySolved.
 
 	predicted float64 // The decrease at the best trial so far,
 	excess    float64 // and by what share that breaks a constraint.
@@ -36,6 +39,7 @@ type solution struct {
 	t, most, firstGap, usual, lead, floor float64
 	widenings                             int
 	gains                                 program.Progress
+	linear                                bool    // The last step gained in proportion to its length.
 	shown                                 float64 // The decrease at the last pause.
 }
 
@@ -61,6 +65,7 @@ const (
 	proved                        // The model's duals prove x itself.
 	tooFar                        // The minimum of the model is too far below x, or there is none.
 	startTooNarrow                // It has gained more than its first gap, and would creep along the boundary.
+	roughlySolved                 // It has a trial that shows which rows matter, and can go on.
 	paused                        // It has a trial that shows its progress, and goes on after the call.
 	unfinished                    // The solver stopped gaining.
 )
@@ -154,10 +159,11 @@ func (s *solution) iterate() outcome {
 			return s.giveUp()
 		}
 		excess, target := s.consider(), s.target(-solver.Value)
-		// The step may be running away if it leaps, or still gains in proportion to its length.
-		runsAway := length > 0 && solver.Length > program.WideGap*length || solver.Length > maxLeap*s.usual ||
-			solver.Gap < -solver.Value && solver.DualResidual*solver.Length > -solver.Value/2
-		s.unbounded = runsAway && s.exact() && s.program.Unbounded()
+		if s.stopsEarly && solver.Gap < -roughShare*solver.Value && excess <= feasible.Tolerance {
+			s.stopsEarly = false
+			return roughlySolved
+		}
+		s.unbounded = s.runsAway(length) && s.exact() && s.program.Unbounded()
 		switch {
 		case s.unbounded:
 			return tooFar
@@ -165,7 +171,7 @@ func (s *solution) iterate() outcome {
 			return tooFar
 		case s.widenings < maxWidenings && -solver.Value > s.firstGap && solver.Gap > 0:
 			return startTooNarrow
-		case solver.Gap <= target && s.rough && excess <= feasible.Tolerance:
+		case solver.Gap <= target && s.sample && excess <= feasible.Tolerance:
 			return solved
 		case solver.Gap <= target && s.tryProof(target):
 			if end, done := s.conclude(target); done {
@@ -185,6 +191,14 @@ func (s *solution) iterate() outcome {
 			return paused
 		}
 	}
+}
+
+// runsAway reports whether the step, which had the given length, has leapt, or keeps gaining in
+// proportion to its length.
+func (s *solution) runsAway(before float64) bool {
+	solver, wasLinear := s.program.Solver, s.linear
+	s.linear = solver.Gap < -solver.Value && solver.DualResidual*solver.Length > -solver.Value/2
+	return s.linear && wasLinear || before > 0 && solver.Length > program.WideGap*before || solver.Length > maxLeap*s.usual
 }
 
 // mayPause reports whether a call is due, and has something to show. The decrease within a
@@ -209,7 +223,7 @@ func (s *solution) conclude(target float64) (end outcome, done bool) {
 
 // giveUp tries the face of a solution that has stopped gaining.
 func (s *solution) giveUp() outcome {
-	if s.predicted > 0 && !s.rough && s.set.Yield() {
+	if s.predicted > 0 && !s.sample && s.set.Yield() {
 		s.tryFaces(max(0, s.target(s.predicted)-s.predicted-s.program.Solver.Value))
 	}
 	return unfinished

@@ -28,6 +28,9 @@ func (s *Sum) Recession(d []float64, along func(a *matrix.Matrix, row int) (prod
 			default:
 				kink := t.Kink(i)
 				rate := max(kink.Lower*z, kink.Upper*z)
+				if math.IsInf(rate, 1) {
+					return rate, size
+				}
 				slope, size = slope+rate, size+math.Abs(rate/z)*terms
 			}
 		}

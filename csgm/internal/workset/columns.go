@@ -11,6 +11,10 @@ import (
 // FirstColumns is how many variables may leave their kinks in a round, or as many as have left them.
 const FirstColumns = 50
 
+// The working sets of a run may take columnsShare of the work of the whole table, in which the
+// passes over an entry take as long as passWork multiplications.
+const columnsShare, passWork = 0.1, 200
+
 // Columns picks the variables of a wide table that may move. The others are held on a kink of
 // their own or on a bound, and are priced with the multipliers of a solution.
 type Columns struct {
@@ -19,6 +23,8 @@ type Columns struct {
 	kinks    []kink
 	// margins says for each variable how much more slope its kink could hold, in the metric.
 	margins []float64
+	// rows is how many the table would have if it were dense, and spent the work of the sets so far.
+	rows, spent float64
 }
 
 // kink is a sharp one of a single variable, with the function's row and its entry there.
@@ -32,7 +38,7 @@ type kink struct {
 // if they do not pay: too few variables of x are held, or the table is too thin.
 func NewColumns(f *sum.Function, lower, upper, x []float64) *Columns {
 	const leastSide = leastSaving * FirstColumns
-	c := &Columns{set: cut.Region{Lower: lower, Upper: upper}}
+	c := &Columns{set: cut.Region{Lower: lower, Upper: upper}, rows: float64(f.Entries() / f.N())}
 	if f.N() < leastSaving*leastSide || f.Entries() < leastSide*f.N() {
 		return nil
 	}
@@ -105,7 +111,7 @@ func (c *Columns) Price(cert *model.Certificate, slopes, x, metric []float64) (v
 }
 
 // Grow selects as many variables again, by the last prices, and returns them all. It returns nil
-// once they are so many that the solver may as well have all.
+// once the sets have cost so much that the solver may as well have all.
 func (c *Columns) Grow(x []float64) (columns []int32) {
 	count := c.keepFree(x)
 	most := Threshold(c.margins, count+max(FirstColumns, count))
@@ -114,8 +120,13 @@ func (c *Columns) Grow(x []float64) (columns []int32) {
 			columns = append(columns, int32(j))
 		}
 	}
-	if leastSaving*len(columns) > len(x) {
+	if c.spent += c.work(len(columns)); c.spent > columnsShare*c.work(len(x)) {
 		return nil
 	}
 	return columns
+}
+
+// work is about that of a solver's step on so many columns: a factorisation, and passes over the entries.
+func (c *Columns) work(columns int) float64 {
+	return c.rows * float64(columns) * (min(c.rows, float64(columns)) + passWork)
 }

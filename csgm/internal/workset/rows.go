@@ -73,14 +73,14 @@ func (r *Rows) Band(centre *sum.Answer, metric []float64) termwise.Selection {
 	return termwise.Selection{Held: r.held}
 }
 
-// Admit adds the rows that cross their kinks on the way from the centre to y, and returns
-// their number. If they are so many that y tells little, it adds none, and widens the next band.
-func (r *Rows) Admit(centre *sum.Answer, y []float64) (s termwise.Selection, crossed int, few bool) {
+// Admit adds the rows that cross their kinks on a multiple of the step from the centre to y, and
+// returns their number. If they are so many that y tells little, it adds none, and widens the next band.
+func (r *Rows) Admit(centre *sum.Answer, y []float64, factor float64) (s termwise.Selection, crossed int, few bool) {
 	t, held := r.table, r.own()
 	t.A.SharedMul(r.products, y)
 	var wrong []int
 	for i, z := range centre.Products[t.First:][:len(held)] {
-		if at := t.Place(i); held[i] && (z > at) != (r.products[i] > at) && t.RowWeight(i) > 0 {
+		if at := t.Place(i); held[i] && (z > at) != (z+factor*(r.products[i]-z) > at) && t.RowWeight(i) > 0 {
 			wrong = append(wrong, i)
 		}
 	}
