@@ -52,5 +52,5 @@ func TestAMethodThatDidNotRunHasNotFailed(t *testing.T) {
 		assert.NotRegexp(t, "Failure|Inf", stdout, args)
 	}
 	stdout, _, _ := compare(t, "-methods", "terms")
-	assert.Regexp(t, `(?s)shor +5 +-\n.*randomfit +21 +2\n.*solved +2/2\n`, stdout)
+	assert.Regexp(t, `(?s)shor +5 +-\n.*randomfit +21 +2\n.*solved +3/3\n`, stdout)
 }

@@ -58,15 +58,13 @@ func (s *sample) quantile(level float64) Problem {
 	return p
 }
 
-// minimax is a maximum, and so has no terms.
+// minimax is the largest of the residuals and their negatives.
 func (s *sample) minimax() Problem {
-	oracle := func(grad, x []float64) float64 {
-		i, f := largest(len(s.Response), func(i int) float64 { return math.Abs(s.Response[i] - s.predict(i, x)) })
-		grad[copy(grad, s.row(i))] = 1
-		floats.Scale(math.Copysign(1, s.predict(i, x)-s.Response[i]), grad)
-		return f
-	}
-	return s.described(Problem{Oracle: oracle, Start: make([]float64, len(s.Names)+1), Optimum: math.NaN()})
+	var negated, both mat.Dense
+	a := s.design()
+	negated.Scale(-1, a)
+	both.Stack(a, &negated)
+	return s.fit(terms.Max(&both, slices.Concat(s.Response, floats.ScaleTo(make([]float64, len(s.Response)), -1, s.Response))))
 }
 
 // hinge is a linear support vector machine for responses of ±1. It

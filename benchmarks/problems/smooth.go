@@ -4,8 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/functions"
+
+	"github.com/nonsmooth/nonsmooth/adapter/terms"
 )
 
 // Smooth returns convex problems without kinks, on which quasi-Newton methods
@@ -36,28 +38,11 @@ func Smooth() []Problem {
 
 // logSumExp is log Σ exp(±aᵢ·x), which is least at 0 by symmetry.
 func logSumExp(pairs, n int) Problem {
-	slopes := make([][]float64, 2*pairs)
-	for i := range pairs {
-		a := make([]float64, n)
-		for j := range a {
-			a[j] = math.Sin(float64((i + 1) * (j + 1) * (j + 2)))
-		}
-		slopes[2*i], slopes[2*i+1] = a, floats.ScaleTo(make([]float64, n), -1, a)
-	}
-	fresh := func() *[]float64 {
-		values := make([]float64, len(slopes))
-		return &values
-	}
-	oracle := func(values *[]float64, grad, x []float64) float64 {
-		for i, a := range slopes {
-			(*values)[i] = floats.Dot(a, x)
-		}
-		f := floats.LogSumExp(*values)
-		clear(grad)
-		for i, a := range slopes {
-			floats.AddScaled(grad, math.Exp((*values)[i]-f), a)
-		}
-		return f
-	}
-	return Problem{Name: "logsumexp", Oracle: withScratch(fresh, oracle), Start: constant(n, 1), Optimum: math.Log(float64(len(slopes)))}
+	a := mat.NewDense(2*pairs, n, nil)
+	a.Apply(func(i, j int, _ float64) float64 {
+		return float64(1-2*(i%2)) * math.Sin(float64((i/2+1)*(j+1)*(j+2)))
+	}, a)
+	p := ofTerms(n, terms.LogSumExp(a, nil))
+	p.Name, p.Start, p.Optimum = "logsumexp", constant(n, 1), math.Log(float64(2*pairs))
+	return p
 }
