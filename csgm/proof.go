@@ -48,16 +48,19 @@ type Proof struct {
 
 // TermProof is one term's part of a Proof. Its numbers include the term's weight.
 type TermProof struct {
-	// Slopes has, for Rows and L1, a slope of each row's loss: the dual solution. With
+	// Slopes has, for a term with rows, a slope of each row's loss: the dual solution. With
 	// the other terms' subgradients and the constraints' multipliers, Σ Slopes[i]·aᵢ
 	// all but cancels. It is nil if a sum was treated as one oracle for so many calls
 	// that half a gigabyte could not hold them.
 	Slopes []float64
 	// Calls has, for Blocks, the calls that have weight in each block, and Weights those
-	// weights, which add up to 1. The same weights on a block's solutions at those calls
-	// give its part of a primal solution.
+	// weights, which add up to 1.
 	Calls   [][]int
 	Weights [][]float64
+	// Solutions has, for Blocks that call terms.SetSolution, each block's mean of those
+	// under its Weights: its part of a primal solution. The term's weight is not in them. That
+	// of a block is nil if one of its Calls set none.
+	Solutions [][]float64
 }
 
 // Proof returns the proof of the last run, however it ended. After a run that did

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/nonsmooth/nonsmooth/adapter"
 	"github.com/nonsmooth/nonsmooth/adapter/terms"
 	"github.com/nonsmooth/nonsmooth/csgm"
 )
@@ -18,35 +17,24 @@ import (
 func Example_dual() {
 	const plants, demand = 3, 25
 	output, cost := []float64{10, 10, 20}, []float64{10, 20, 60}
-	runs := func(k int, price float64) float64 {
-		if price*output[k] > cost[k] {
-			return 1
-		}
-		return 0
-	}
 
-	profit := func(_ context.Context, k int, grad, price []float64) (float64, error) {
-		on := runs(k, price[0]) // The best that plant k can do at this price.
+	profit := func(ctx context.Context, k int, grad, price []float64) (float64, error) {
+		on := 0.0
+		if price[0]*output[k] > cost[k] { // The best that plant k can do at this price is to run.
+			on = 1
+		}
+		terms.SetSolution(ctx, []float64{on})
 		grad[0] = on * output[k]
 		return on * (price[0]*output[k] - cost[k]), nil
 	}
-	f := terms.Sum(1, terms.Blocks(make([][]int, plants), profit), terms.Linear([]float64{-demand}))
-	var prices []float64 // Of each call.
+	everyPrice := make([][]int, plants) // A nil list for each plant: it reads all the variables.
+	f := terms.Sum(1, terms.Blocks(everyPrice, profit), terms.Linear([]float64{-demand}))
 	method := &csgm.Method{Terms: f}
-	method.Observe = func(s adapter.Step) { prices = append(prices, s.X[0]) }
 	result, err := optimize.Minimize(f.Problem(), make([]float64, 1), nil, method)
 	if err != nil {
 		log.Fatal(err)
 	}
 
-	fmt.Printf("price %.2f, cost %.2f, shares", result.X[0], -result.F)
-	proof := method.Proof().Terms[0]
-	for k, calls := range proof.Calls {
-		share := 0.0
-		for j, call := range calls {
-			share += proof.Weights[k][j] * runs(k, prices[call-1])
-		}
-		fmt.Printf(" %.2f", share)
-	}
-	// Output: price 3.00, cost 45.00, shares 1.00 1.00 0.25
+	fmt.Printf("price %.2f, cost %.2f, shares %.2f\n", result.X[0], -result.F, method.Proof().Terms[0].Solutions)
+	// Output: price 3.00, cost 45.00, shares [[1.00] [1.00] [0.25]]
 }

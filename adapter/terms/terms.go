@@ -18,6 +18,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -106,6 +107,13 @@ func Blocks(vars [][]int, oracle Oracle) Term {
 	return newTerm(t)
 }
 
+// SetSolution is for the oracle of a block, at home or on a worker, with the context that it was
+// given. It keeps a copy of the solution of the block's subproblem, which must have the same
+// length at every call. csgm's TermProof.Solutions then has the mean of those that the proof rests on.
+func SetSolution(ctx context.Context, solution []float64) {
+	sum.CallOf(ctx).Solution = slices.Clone(solution)
+}
+
 // Outside is the error of a block that is +Inf at x, such as a subproblem that has no
 // solution. It says that wherever the block is finite, Normal·x ≤ Limit in the block's
 // own variables, which x must break. It is no failure: the value of the sum is +Inf, and
@@ -129,7 +137,7 @@ func (t Term) Times(weight float64) Term {
 }
 
 // Workers returns the term with its blocks run on up to so many goroutines. The default,
-// or 0, is one for each core. The result is the same, bit for bit, for any number.
+// or 0, is one for each core, and one for each block that waits for a remote worker. The result is the same, bit for bit, for any number.
 func (t Term) Workers(count int) Term {
 	t.term.Workers = count
 	if count < 0 {

@@ -61,14 +61,34 @@ func (t *Term) callBlocks(parent context.Context, a *Answer) (failed int, err er
 		first   sync.Once
 		helpers sync.WaitGroup
 	)
-	work := func() {
-		var own []float64
-		for k := int(claimed.Add(1)) - 1; k < len(t.Vars); k = int(claimed.Add(1)) - 1 {
+	var work func()
+	help := func() {
+		helpers.Add(1)
+		go func() {
+			defer helpers.Done()
+			work()
+		}()
+	}
+	work = func() {
+		var (
+			own      []float64
+			replaced atomic.Bool
+		)
+		waiting := func() {
+			if t.Workers == 0 && !replaced.Swap(true) {
+				help()
+			}
+		}
+		for !replaced.Load() {
+			k := int(claimed.Add(1)) - 1
+			if k >= len(t.Vars) {
+				return
+			}
 			own = own[:0]
 			for _, i := range t.Vars[k] {
 				own = append(own, a.X[i])
 			}
-			if cause := t.call(ctx, a, k, own); cause != nil {
+			if cause := t.call(&Call{Context: ctx, waiting: waiting}, a, k, own); cause != nil {
 				first.Do(func() { failed, err = k, cause })
 				cancel()
 				return
@@ -76,11 +96,7 @@ func (t *Term) callBlocks(parent context.Context, a *Answer) (failed int, err er
 		}
 	}
 	for range min(cmp.Or(t.Workers, runtime.GOMAXPROCS(0)), len(t.Vars)) - 1 {
-		helpers.Add(1)
-		go func() {
-			defer helpers.Done()
-			work()
-		}()
+		help()
 	}
 	work()
 	helpers.Wait()
@@ -88,7 +104,7 @@ func (t *Term) callBlocks(parent context.Context, a *Answer) (failed int, err er
 }
 
 // call asks block k about its own variables.
-func (t *Term) call(ctx context.Context, a *Answer, k int, own []float64) (err error) {
+func (t *Term) call(ctx *Call, a *Answer, k int, own []float64) (err error) {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -100,7 +116,7 @@ func (t *Term) call(ctx context.Context, a *Answer, k int, own []float64) (err e
 	at, grad := t.First+k, a.BlockGrads[t.First+k]
 	clear(grad)
 	value, err := t.Oracle(ctx, k, grad, own)
-	a.BlockValues[at], a.errs[at] = t.Weight*value, nil
+	a.BlockValues[at], a.errs[at], a.solutions[at] = t.Weight*value, nil, ctx.Solution
 	if err == nil {
 		floats.Scale(t.Weight, grad)
 		return nil

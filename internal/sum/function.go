@@ -44,7 +44,16 @@ type Answer struct {
 
 	valid, fresh bool // It is complete, and its subgradient has not been handed out.
 	errs         []error
+	solutions    Solutions
 	scratch      []float64 // For Qx.
+}
+
+// Solutions returns those that so many blocks have set, from the first on. The answer may be nil.
+func (a *Answer) Solutions(first, count int) Solutions {
+	if a == nil || !slices.ContainsFunc(a.solutions[first:][:count], func(s []float64) bool { return s != nil }) {
+		return nil
+	}
+	return slices.Clone(a.solutions[first:][:count])
 }
 
 func (a *Answer) addRest(value float64) { a.F, a.Rest = a.F+value, a.Rest+value }
@@ -158,7 +167,7 @@ func (f *Function) NewAnswer() *Answer {
 	a := &Answer{
 		Point:    cut.Point{X: make([]float64, f.n), Grad: make([]float64, f.n)},
 		Products: make([]float64, f.rows), Values: make([]float64, f.rows), Slopes: make([]float64, f.rows),
-		BlockValues: make([]float64, f.Blocks()), errs: make([]error, f.Blocks()),
+		BlockValues: make([]float64, f.Blocks()), errs: make([]error, f.Blocks()), solutions: make(Solutions, f.Blocks()),
 	}
 	grads := make([]float64, f.starts[f.Blocks()])
 	for k := range f.Blocks() {

@@ -37,6 +37,7 @@ type Reader struct {
 	oracleError            float64
 	spare                  *sum.Answer
 	latestCall, centreCall int
+	lengths                map[int]int // Of the solutions of each block.
 
 	// records has, for a model that sees only the total, the slopes of the rows at each
 	// call or, if that is shorter, the point. It is nil for any other.
@@ -45,7 +46,7 @@ type Reader struct {
 
 // New returns a reader of f.
 func New(f *sum.Function, oracleError float64) *Reader {
-	return &Reader{Function: f, oracleError: oracleError}
+	return &Reader{Function: f, oracleError: oracleError, lengths: map[int]int{}}
 }
 
 // Record has the reader keep what Explain needs, after the records of an earlier reader
@@ -97,6 +98,9 @@ func (r *Reader) Read(p cut.Point, call int) (value float64, centre *float64, er
 	}
 	r.latestCall, r.Restored = call, false
 	r.record(r.Latest, call)
+	if err := r.checkSolutions(); err != nil {
+		return 0, nil, err
+	}
 	if r.Centre == nil {
 		r.Far = farRows(r.Function)
 	}
@@ -145,9 +149,10 @@ func (r *Reader) Outside(x []float64) (items []feasible.Item, err error) {
 	return items, nil
 }
 
-// Explain gives an explanation that is in calls of the whole function its terms. Every
-// term has the weights of the whole.
-func (r *Reader) Explain(e *model.Explanation) {
+// Explain completes what a model has said of a certificate. If that is in calls of the whole
+// function, every term has the weights of the whole.
+func (r *Reader) Explain(e *model.Explanation, c *model.Certificate) {
+	defer r.explainSolutions(e, c)
 	if r.records == nil || len(e.Calls) == 0 {
 		return
 	}

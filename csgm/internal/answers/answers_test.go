@@ -51,6 +51,6 @@ func TestSlopesAreTheMeanOfTheCallsInAProof(t *testing.T) {
 		require.NoError(t, err)
 	}
 	e := model.Explanation{Calls: []int{1, 2}, Weights: []float64{0.25, 0.75}}
-	r.Explain(&e)
+	r.Explain(&e, &model.Certificate{})
 	assert.Equal(t, []float64{0.5, 0.5}, e.Terms[0].Slopes)
 }

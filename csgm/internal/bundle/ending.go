@@ -105,7 +105,7 @@ func (s *Solver) Proof() Proof {
 	}
 	if s.model != nil {
 		proof.Explanation = s.model.Explain(c)
-		s.settings.Terms.Explain(&proof.Explanation)
+		s.settings.Terms.Explain(&proof.Explanation, c)
 	}
 	if s.constraints > 0 {
 		proof.Multipliers = make([]float64, s.constraints)

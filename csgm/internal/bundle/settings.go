@@ -47,7 +47,7 @@ type Terms interface {
 	// Outside returns the constraints that explain why the value at x is +Inf, if any do.
 	Outside(x []float64) ([]feasible.Item, error)
 	// Explain completes what the model has said.
-	Explain(e *model.Explanation)
+	Explain(e *model.Explanation, c *model.Certificate)
 	// Size returns that of the losses at the iterate, if they are all ready-made, or else 0.
 	Size() float64
 	// ReadyMade reports whether no subgradient is the user's work.
@@ -61,5 +61,5 @@ func (oneOracle) Read(p cut.Point, _ int) (float64, *float64, error) { return p.
 func (oneOracle) Size() float64                                      { return 0 }
 func (oneOracle) Move()                                              {}
 func (oneOracle) Outside([]float64) ([]feasible.Item, error)         { return nil, nil }
-func (oneOracle) Explain(*model.Explanation)                         {}
+func (oneOracle) Explain(*model.Explanation, *model.Certificate)     {}
 func (oneOracle) ReadyMade() bool                                    { return false }

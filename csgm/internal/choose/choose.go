@@ -24,6 +24,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/feasible"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/kkt"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/nearest"
+	"github.com/nonsmooth/nonsmooth/csgm/internal/proof"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/sparse"
 	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
@@ -127,7 +128,6 @@ func (c chooser) others() (bundle.Parts, error) {
 	case Diagonal:
 		return bundle.Parts{Model: c.diagonal(), Projectors: c.projectors(diagonal.NewProjector, c.nearest)}, nil
 	default:
-		c.record()
 		m := sparse.New(c.set, nil, c.settings())
 		return c.sparseParts(bundle.Candidate{Model: m, Work: c.denseStepWork(), Calls: manyPieces}), c.checkMemory(m.Cost())
 	}
@@ -185,19 +185,22 @@ func (c chooser) nearest(set *feasible.Set) feasible.Projector {
 }
 
 func (c chooser) dense() bundle.Candidate {
-	c.record()
-	return bundle.Candidate{Model: dense.New(c.set, c.Store, c.OracleError)}
+	m := dense.New(c.set, c.Store, c.OracleError)
+	c.record(&m.Prover)
+	return bundle.Candidate{Model: m}
 }
 
 func (c chooser) diagonal() bundle.Candidate {
-	c.record()
-	return bundle.Candidate{Model: diagonal.New(c.set, c.Store, c.OracleError, c.Reader != nil && c.Reader.Function.Blocks() > 0)}
+	m := diagonal.New(c.set, c.Store, c.OracleError, c.Reader != nil && c.Reader.Function.Blocks() > 0)
+	c.record(&m.Prover)
+	return bundle.Candidate{Model: m}
 }
 
 // record prepares the reader, if there is one, for a model that sees only the total.
-func (c chooser) record() {
+func (c chooser) record(p *proof.Prover) {
 	if c.Reader != nil {
 		c.Reader.Record(c.Earlier)
+		p.KeepSolutions(c.Reader.Solutions)
 	}
 }
 

@@ -38,7 +38,7 @@ type Member struct {
 	Vars   []int
 }
 
-// Block is the model of a block, or of the sum of several.
+// Block is the model of a block, or of the sum of several with consecutive numbers.
 type Block struct {
 	Members []Member
 	vars    []int   // Of them all, rising.
@@ -59,7 +59,8 @@ type blockCut struct {
 	// gap is how far below the value at the iterate it passes, and terms the size of what
 	// went into that.
 	gap, terms float64
-	calls      []model.Portion // That it came from.
+	calls      []model.Portion // That it came from,
+	solutions  sum.Solutions   // and their mean for each member.
 
 	weight float64
 	idle   int
@@ -92,7 +93,7 @@ func (b *Block) cutAt(y cut.Point, a *sum.Answer, call int) (float64, *blockCut)
 	if a == nil {
 		copy(c.slope, y.Grad)
 	} else {
-		value = 0
+		value, c.solutions = 0, a.Solutions(b.Members[0].Number, len(b.Members))
 		for k, m := range b.Members {
 			value += a.BlockValues[m.Number]
 			for j, g := range a.BlockGrads[m.Number] {
@@ -188,7 +189,7 @@ func (b *Block) makeRoom() (merged bool) {
 	share := gone.weight / (gone.weight + into.weight)
 	vec.Mix(into.slope, share, gone.slope)
 	into.gap, into.terms = (1-share)*into.gap+share*gone.gap, (1-share)*into.terms+share*gone.terms
-	into.weight += gone.weight
+	into.weight, into.solutions = into.weight+gone.weight, into.solutions.Mix(share, gone.solutions)
 	into.calls = SumByCall(appendScaled(appendScaled(nil, into.calls, 1-share), gone.calls, share))
 	return true
 }
@@ -322,6 +323,7 @@ func (b *Block) Certify(c *model.Certificate, number int) (terms float64) {
 			c.Slope[i], c.Doubt[i] = c.Slope[i]+term, c.Doubt[i]+math.Abs(term)
 		}
 		c.Error, terms = c.Error+cut.weight*max(0, cut.gap), terms+cut.weight*cut.terms
+		c.AddSolutions(b.Members[0].Number, cut.weight, cut.solutions)
 		for _, p := range cut.calls {
 			c.Portions = append(c.Portions, model.Portion{Source: p.Source, Weight: cut.weight * p.Weight, Block: number})
 		}

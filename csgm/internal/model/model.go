@@ -168,9 +168,10 @@ type Explanation struct {
 
 // TermProof is csgm.TermProof.
 type TermProof struct {
-	Slopes  []float64
-	Calls   [][]int
-	Weights [][]float64
+	Slopes    []float64
+	Calls     [][]int
+	Weights   [][]float64
+	Solutions [][]float64
 }
 
 // SplitSlopes returns a proof for each term, with its part of the slopes of all the rows.

@@ -9,6 +9,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/store"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -30,6 +31,9 @@ func New(set *feasible.Set, s *store.Store, pool *halfspace.Pool) Prover {
 	return Prover{set: set, store: s, pool: pool}
 }
 
+// KeepSolutions has every cut keep those that the blocks gave at its call.
+func (p *Prover) KeepSolutions(at func(call int) sum.Solutions) { p.store.Solutions = at }
+
 // evidence is a cut of f or, if it has one, a half-space with its slack as the error.
 type evidence struct {
 	store.Evidence
@@ -50,6 +54,7 @@ func (e evidence) addTo(c *model.Certificate, weight float64) {
 	default:
 		c.Add(weight, e.Slope, e.Error, e.Terms)
 		c.Blur += weight * e.Blur
+		c.AddSolutions(0, weight, e.Solutions)
 		c.Portions = append(c.Portions, model.Portion{Source: e.Source, Weight: weight})
 	}
 }
@@ -70,7 +75,7 @@ func (p *Prover) Certify(c *model.Certificate, x cut.Point) {
 // CertifyLevel implements model.Model.
 func (p *Prover) CertifyLevel(c *model.Certificate, at cut.Point, call int) {
 	c.Reset(p.set.N)
-	evidence{Evidence: store.Evidence{Slope: at.Grad, Terms: at.Magnitude(), Source: call}}.addTo(c, 1)
+	evidence{Evidence: store.Evidence{Slope: at.Grad, Terms: at.Magnitude(), Source: call, Solutions: p.store.Solutions(call)}}.addTo(c, 1)
 }
 
 // FarPoint implements model.Checker.

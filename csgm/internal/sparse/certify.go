@@ -23,6 +23,7 @@ func (m *Model) CertifyLevel(c *model.Certificate, p cut.Point, call int) {
 	}
 	if a := m.latest(); a != nil {
 		c.Slopes = append(c.Slopes, a.Slopes...)
+		c.AddSolutions(0, 1, m.reader.Solutions(call))
 	}
 }
 

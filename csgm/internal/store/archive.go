@@ -8,6 +8,7 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/kernel"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -25,9 +26,10 @@ type archive struct {
 type record struct {
 	intercept, terms float64
 	call             int
+	solutions        sum.Solutions
 }
 
-func (a *archive) add(y cut.Point, call int) {
+func (a *archive) add(y cut.Point, call int, solutions sum.Solutions) {
 	if a.room == 0 {
 		return
 	}
@@ -35,7 +37,7 @@ func (a *archive) add(y cut.Point, call int) {
 		a.slopes, a.records = append(a.slopes, make([]float64, len(y.Grad))), append(a.records, record{})
 	}
 	copy(a.slopes[a.next], y.Grad)
-	a.records[a.next] = record{intercept: y.F - floats.Dot(y.Grad, y.X), terms: y.Magnitude(), call: call}
+	a.records[a.next] = record{intercept: y.F - floats.Dot(y.Grad, y.X), terms: y.Magnitude(), call: call, solutions: solutions}
 	a.count, a.next = max(a.count, a.next+1), (a.next+1)%a.room
 }
 
@@ -48,11 +50,12 @@ type Evidence struct {
 	// into that. Blur is as in model.Certificate.
 	Error, Terms, Blur float64
 	Source             int
+	Solutions          sum.Solutions
 }
 
 // Evidence returns the piece with an error that allows for all it has been seen to overstate.
 func (p *Piece) Evidence() Evidence {
-	return Evidence{Slope: p.Slope, Error: max(p.Err, p.gap+p.excess), Terms: p.Terms, Blur: p.blur, Source: p.source}
+	return Evidence{Slope: p.Slope, Error: max(p.Err, p.gap+p.excess), Terms: p.Terms, Blur: p.blur, Source: p.source, Solutions: p.solutions}
 }
 
 // Archived yields the cuts of the archive.
@@ -64,7 +67,7 @@ func (s *Store) Archived() iter.Seq[Evidence] {
 		kernel.Rises(products, spreads, a.slopes[:a.count], x.X)
 		for k, r := range a.records[:a.count] {
 			err := cut.ErrorOf(x.F-r.intercept-products[k], s.oracleError)
-			if !yield(Evidence{Slope: a.slopes[k], Error: err, Terms: r.terms + math.Abs(x.F) + spreads[k], Source: r.call}) {
+			if !yield(Evidence{Slope: a.slopes[k], Error: err, Terms: r.terms + math.Abs(x.F) + spreads[k], Source: r.call, Solutions: r.solutions}) {
 				return
 			}
 		}

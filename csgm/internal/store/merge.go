@@ -73,6 +73,6 @@ func (s *Store) merge(h Holder, a, b *Piece) {
 	mean(&a.blur, b.blur)
 	a.blur += cut.Epsilon * (keep*a.Norm + 2*share*b.Norm)
 	mean(&a.Norm, b.Norm)
-	a.inherited = a.inherited || b.inherited
+	a.inherited, a.solutions = a.inherited || b.inherited, a.solutions.Mix(share, b.solutions)
 	a.source = s.lineage.merge(a.source, b.source, keep, share)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/master"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -44,6 +45,7 @@ type Piece struct {
 
 	idle      int // Steps since it had weight.
 	source    source
+	solutions sum.Solutions
 	inherited bool // In whole or in part.
 }
 
@@ -78,6 +80,8 @@ func Full(n int) int { return 2*n + 30 }
 type Store struct {
 	// Pieces are oldest first.
 	Pieces []*Piece
+	// Solutions returns those of the blocks at the latest call or at that of the iterate.
+	Solutions func(call int) sum.Solutions
 
 	size    Size
 	centre  cut.Point // The x to which the gaps refer.
@@ -99,7 +103,7 @@ type Store struct {
 
 // New returns an empty store for an oracle with the given declared error.
 func New(size Size, oracleError float64) *Store {
-	return &Store{size: size, oracleError: oracleError, archive: archive{room: size.Archive}}
+	return &Store{size: size, oracleError: oracleError, archive: archive{room: size.Archive}, Solutions: func(int) sum.Solutions { return nil }}
 }
 
 // Size returns what the store was made for.
@@ -136,9 +140,9 @@ func (s *Store) TakeOver(earlier *Store, call int) bool {
 	if earlier.size != s.size || earlier.concavity > 0 {
 		return false
 	}
-	oracleError := s.oracleError
+	oracleError, solutions := s.oracleError, s.Solutions
 	*s = *earlier
-	s.inherited, s.oracleError, s.worst = call-1, oracleError, 0
+	s.inherited, s.oracleError, s.worst, s.Solutions = call-1, oracleError, 0, solutions
 	for _, p := range s.Pieces {
 		p.inherited = true
 	}
@@ -179,10 +183,10 @@ func (s *Store) add(y cut.Point, call int) *Piece {
 	} else {
 		p = &Piece{Slope: make([]float64, n)}
 	}
-	*p = Piece{Cut: master.Cut{Image: p.Image, Sign: 1, Piece: true}, Slope: p.Slope, At: p.At, value: y.F, source: call}
+	*p = Piece{Cut: master.Cut{Image: p.Image, Sign: 1, Piece: true}, Slope: p.Slope, At: p.At, value: y.F, source: call, solutions: s.Solutions(call)}
 	copy(p.At, y.X)
 	s.Pieces = append(s.Pieces, p)
-	s.archive.add(y, call)
+	s.archive.add(y, call, p.solutions)
 	return p
 }
 
