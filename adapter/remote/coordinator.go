@@ -3,87 +3,133 @@ package remote
 import (
 	"context"
 	"fmt"
-	"slices"
+	"log/slog"
 	"sync"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/nonsmooth/nonsmooth/adapter"
+	"github.com/nonsmooth/nonsmooth/adapter/remote/internal/placement"
 	"github.com/nonsmooth/nonsmooth/adapter/remote/internal/wire"
+	"github.com/nonsmooth/nonsmooth/adapter/terms"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
+// Oracle returns the oracle of so many blocks that the cluster's workers Serve. Give it to
+// terms.Blocks, as it is or wrapped, for instance in a terms.Journal. Its calls wait for a worker
+// and take no core, so the term makes them all at once.
+//
+// A mistake in the fields is an adapter.ErrSetting from Minimize. Between evaluations the oracle
+// holds no subscription and no goroutine, so it needs no closing.
+func (c Cluster) Oracle(blocks int) terms.Oracle {
+	return (&coordinator{Cluster: c, id: newID(), blocks: make([]placement.Block, max(0, blocks)), workers: map[uint64]*worker{}}).call
+}
+
 // coordinator is the oracle of one term. Each call of a block is a job, which waits in
-// the queue until a worker is idle. All its methods but call are called with mu held.
+// the queue until a worker is idle. All its methods but call and run are called with mu held.
 type coordinator struct {
-	link
-	blocks int
+	Cluster
+	id uint64
 
 	mu         sync.Mutex
+	blocks     []placement.Block
 	workers    map[uint64]*worker
-	lastWorker []uint64 // Of each block, or 0.
-	queue      []*job
-	jobs       map[uint64]*job // Those that a worker has, by their numbers.
-	session    *session        // While any call is under way.
-	roll       uint64          // The number of the last.
+	roll       uint64 // The number of the last.
+	calls      int    // The sessions so far.
+	complained bool   // In the log, of a message that could not be read.
+	*session          // While any call is under way.
 }
 
 // job is one call of a block.
 type job struct {
-	block, n int
-	request  []byte
-	done     chan wire.Answer
-	resent   int      // To workers that had lost it.
-	lost     []uint64 // The workers that were lost while they had it.
-
-	// These are about the worker that has it. Each sending has a new number.
 	id       uint64
-	worker   *worker
-	roll     uint64 // The last before it was sent.
-	accepted bool
-	answer   wire.Parts
+	block, n int
+	request  []byte // Or nil once it is answered.
+	done     chan wire.Answer
+	// resent counts the losses on the way since the most bytes so far arrived.
+	resent, arrived int
+	lost            []uint64 // The workers that were lost while they had it.
+	tooSlow         *worker  // The one on which it ran out of time, or nil.
+
+	attempt
+}
+
+// attempt is a job's stay with one worker.
+type attempt struct {
+	worker  *worker
+	began   time.Time
+	resumed bool   // The worker had it before it was taken for lost, so its time is not known.
+	roll    uint64 // The last before the latest message about it.
+	// Of the request, sent bytes have gone and acked have arrived. Of an answer of the given
+	// length, asked bytes have been asked for.
+	sent, acked, length, asked int
+	answer                     []byte
 }
 
 type worker struct {
-	id     uint64
-	job    *job
-	taken  bool // By a job of another coordinator, or one that is no longer wanted.
+	placement.Worker
+	name   string
+	room   int
+	alien  bool // It has another Version.
 	missed int  // Rolls.
+
+	job     *job
+	present bool   // It has answered in this session.
+	taken   bool   // By another coordinator, or by a job that is no longer wanted.
+	offered bool   // It waits for a job or a Pass.
+	holds   uint64 // A job whose answer it may drop, or 0.
 }
 
-// session is the time for which calls are under way without a break.
+// session is the time for which calls are under way without a break: as a rule, one evaluation.
 type session struct {
-	inbox        string
-	subscription *nats.Subscription
-	clock, batch *time.Timer
-	calls, begun int
+	port  *port
+	inbox string
+	over  chan struct{}
+	// alarm ends gathering and awaiting.
+	alarm *time.Timer
 
-	// gathering is set while the calls of an evaluation are still coming in. Until then a
-	// worker waits for its own blocks, and does not take those of others.
-	gathering bool
-	connected bool
-	waited    int   // Periods without a worker, or without the server.
-	complaint error // The last message that could not be read.
+	jobs   map[uint64]*job
+	queue  []*job // Longest first.
+	moving []*job // Those with frames to send or to fetch, oldest first.
+
+	// gathering is set while the calls of an evaluation are still coming in, and awaiting while
+	// the workers of the last session may still be about to answer.
+	gathering, awaiting bool
+	liveness
+	summary
 }
 
-// gatherTime is how long the calls of one evaluation are given to come in.
-const gatherTime = 2 * time.Millisecond
+// summary is what the log says of a session.
+type summary struct {
+	opened        time.Time
+	begun, again  int
+	busy, longest time.Duration
+	longestBlock  int
+}
+
+const (
+	// The calls of an evaluation have all come once none has for gatherTime. The workers have all
+	// answered once none has for awaitTime.
+	gatherTime, awaitTime = 2 * time.Millisecond, 50 * time.Millisecond
+	// The default logger gets the summary of a quicker call at LevelDebug.
+	quickCall = time.Second
+)
 
 // call implements terms.Oracle.
 func (c *coordinator) call(ctx context.Context, k int, grad, x []float64) (float64, error) {
-	if err := c.check(); err != nil {
+	switch err := c.check(); {
+	case err != nil:
 		return 0, err
-	}
-	if 8*len(x) > wire.MaxBody-wire.MaxAnswerExtra {
+	case k < 0 || k >= len(c.blocks):
+		return 0, fmt.Errorf("%w: Cluster.Oracle was given %d blocks, must be given as many as the term has", adapter.ErrSetting, len(c.blocks))
+	case 8*(len(x)+2) > wire.MaxBody:
 		return 0, fmt.Errorf("%w: the block has %d variables, must have few enough to fit in a gigabyte", adapter.ErrSetting, len(x))
 	}
-	j := &job{block: k, n: len(x), request: wire.Request{Block: k, Blocks: c.blocks, X: x}.Encode(), done: make(chan wire.Answer, 1)}
+	call := sum.CallOf(ctx)
+	call.Waiting()
+	j := &job{id: newID(), block: k, n: len(x), request: wire.Request{Block: k, Blocks: len(c.blocks), X: x}.Encode(), done: make(chan wire.Answer, 1)}
 	c.mu.Lock()
-	err := c.submit(j)
+	c.submit(j)
 	c.mu.Unlock()
-	if err != nil {
-		return 0, err
-	}
 	var answer wire.Answer
 	select {
 	case answer = <-j.done:
@@ -91,137 +137,130 @@ func (c *coordinator) call(ctx context.Context, k int, grad, x []float64) (float
 		answer.Err = ctx.Err()
 	}
 	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.withdraw(j)
+	ended := c.withdraw(j)
+	c.mu.Unlock()
+	if ended != nil {
+		ended.close(false)
+	}
 	copy(grad, answer.Grad)
+	call.Solution = answer.Solution
 	return answer.Value, answer.Err
 }
 
-func (c *coordinator) submit(j *job) error {
-	if c.session == nil {
-		if err := c.open(); err != nil {
-			return err
+func (c *coordinator) submit(j *job) {
+	first := c.session == nil
+	if first {
+		c.open()
+	}
+	c.jobs[j.id], c.begun = j, c.begun+1
+	if c.enqueue(j); first {
+		c.callRoll()
+	}
+	if c.gathering = c.gathering && c.begun < len(c.blocks); c.gathering {
+		c.alarm.Reset(gatherTime)
+	} else {
+		c.alarm.Reset(awaitTime)
+		c.feedAll()
+	}
+}
+
+func (c *coordinator) open() {
+	inbox, now := c.Conn.NewInbox(), time.Now()
+	c.session = &session{
+		port: openPort(c.Conn, c.prefix(), inbox), inbox: inbox, over: make(chan struct{}), alarm: time.NewTimer(gatherTime),
+		jobs: map[uint64]*job{}, gathering: true, awaiting: true, summary: summary{opened: now},
+	}
+	c.calls++
+	go c.run(c.session)
+}
+
+// run hands the events of a session to the coordinator.
+func (c *coordinator) run(s *session) {
+	clock := time.NewTicker(rollPeriod)
+	defer clock.Stop()
+	for {
+		var handle func()
+		select {
+		case <-s.over:
+			return
+		case msg := <-s.port.messages:
+			handle = func() { c.receive(msg.Data) }
+		case outcome := <-s.port.probes:
+			handle = func() { c.probed(outcome) }
+		case <-clock.C:
+			handle = c.tick
+		case <-s.alarm.C:
+			handle = c.stopWaiting
 		}
+		if c.mu.Lock(); c.session == s {
+			handle()
+		}
+		c.mu.Unlock()
+	}
+}
+
+func (c *coordinator) stopWaiting() {
+	if c.gathering {
+		c.alarm.Reset(awaitTime)
+	}
+	c.awaiting, c.gathering = c.awaiting && c.gathering, false
+	c.feedAll()
+}
+
+// withdraw ends a call, whether or not it has its answer. With the last it ends the session, and
+// returns the port to close.
+func (c *coordinator) withdraw(j *job) *port {
+	if j.request != nil {
+		c.finish(j, wire.Answer{})
+	}
+	if delete(c.jobs, j.id); len(c.jobs) > 0 {
+		return nil
 	}
 	s := c.session
-	s.calls, s.begun, c.queue = s.calls+1, s.begun+1, append(c.queue, j)
-	s.gathering = s.gathering && s.begun < c.blocks
-	if !s.gathering {
-		c.feedAll()
-	} else if own := c.workers[c.lastWorker[j.block]]; own != nil {
-		c.feedOwn(own)
-	}
-	return nil
-}
-
-// open begins a session. The workers of the last are taken to be there still.
-func (c *coordinator) open() (err error) {
-	s := &session{inbox: c.conn.NewInbox(), gathering: true, connected: true}
-	during := func(work func()) {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		if c.session == s {
-			work()
+	c.send(c.rollSubject(), wire.Message{Kind: wire.End})
+	c.report()
+	for _, w := range c.workers {
+		if !w.present {
+			c.miss(w)
 		}
+		w.present, w.taken, w.offered, w.holds = false, false, false, 0
 	}
-	s.subscription, err = c.conn.Subscribe(s.inbox, func(msg *nats.Msg) { during(func() { c.receive(msg.Data) }) })
-	if err == nil {
-		err = s.subscription.SetPendingLimits(-1, -1) // Answers are as many and as large as was asked for.
-	}
-	if err != nil {
-		return fmt.Errorf("%w: %w", ErrNoWorkers, err)
-	}
-	s.clock = time.AfterFunc(rollPeriod, func() { during(c.tick) })
-	s.batch = time.AfterFunc(gatherTime, func() {
-		during(func() {
-			s.gathering = false
-			c.feedAll()
-		})
+	placement.Review(c.blocks, func(yield func(*placement.Worker) bool) {
+		for _, w := range c.workers {
+			if !yield(&w.Worker) {
+				return
+			}
+		}
 	})
-	c.session, c.jobs = s, map[uint64]*job{}
-	c.callRoll()
-	return nil
+	close(s.over)
+	c.session = nil
+	return s.port
 }
 
-// withdraw ends a call, whether or not it has its answer, and the session with the last.
-func (c *coordinator) withdraw(j *job) {
+func (c *coordinator) report() {
+	took, level := time.Since(c.opened), slog.LevelInfo
+	if c.Logger == nil && took < quickCall {
+		level = slog.LevelDebug
+	}
+	c.log().Log(context.Background(), level, "call ended", "call", c.calls, "blocks", c.begun, "workers", c.usable(), "took", took,
+		"busy", c.busy, "longest", c.longest, "longest_block", c.longestBlock, "sent_again", c.again)
+}
+
+func (c *coordinator) send(subject string, m wire.Message) {
+	if m.Sender = c.id; len(c.queue) > 0 {
+		m.Flags = wire.Waiting
+	}
+	c.port.send(subject, c.inbox, m)
+}
+
+func (c *coordinator) tell(w *worker, m wire.Message) { c.send(c.workerSubject(w.ID), m) }
+
+// finish answers a job, wherever it is.
+func (c *coordinator) finish(j *job, answer wire.Answer) {
 	if j.worker != nil {
 		c.cancel(j)
-	} else if j.request != nil {
-		c.queue = slices.DeleteFunc(c.queue, func(queued *job) bool { return queued == j })
 	}
-	s := c.session
-	s.calls--
-	if s.calls == 0 {
-		s.clock.Stop()
-		s.batch.Stop()
-		_ = s.subscription.Unsubscribe() // It fails only if there is nothing left to undo.
-		c.session = nil
-	}
-}
-
-func (c *coordinator) feedAll() {
-	for _, w := range c.workers {
-		c.feedOwn(w)
-	}
-	for _, w := range c.workers {
-		c.feed(w)
-	}
-}
-
-// feed gives a worker a job if it is idle: one that it had last, or else one that no
-// worker will miss, or else the one that would wait longest.
-func (c *coordinator) feed(w *worker) {
-	c.feedOwn(w)
-	if !c.wants(w) || c.session.gathering {
-		return
-	}
-	k := slices.IndexFunc(c.queue, func(j *job) bool { return c.workers[c.lastWorker[j.block]] == nil })
-	if k < 0 {
-		k = len(c.queue) - 1
-	}
-	c.dispatch(k, w)
-}
-
-func (c *coordinator) feedOwn(w *worker) {
-	if !c.wants(w) {
-		return
-	}
-	if k := slices.IndexFunc(c.queue, func(j *job) bool { return c.lastWorker[j.block] == w.id }); k >= 0 {
-		c.dispatch(k, w)
-	}
-}
-
-// wants reports whether a worker is idle, and there is work.
-func (c *coordinator) wants(w *worker) bool { return w.job == nil && !w.taken && len(c.queue) > 0 }
-
-// dispatch sends the job at a place in the queue to a worker.
-func (c *coordinator) dispatch(k int, w *worker) {
-	j := c.queue[k]
-	c.queue = slices.Delete(c.queue, k, k+1)
-	j.id, j.worker, j.roll, j.accepted, j.answer = newID(), w, c.roll, false, wire.Parts{}
-	w.job, c.jobs[j.id] = j, j
-	c.send(c.workerSubject(w.id), c.session.inbox, wire.Message{Kind: wire.Work, Job: j.id, Body: j.request})
-}
-
-// release takes a job from its worker. Whatever that says of it later is ignored.
-func (c *coordinator) release(j *job) {
-	delete(c.jobs, j.id)
-	j.worker.job, j.worker = nil, nil
-}
-
-// cancel is release for a job that its worker may still be working on.
-func (c *coordinator) cancel(j *job) {
-	c.send(c.workerSubject(j.worker.id), c.session.inbox, wire.Message{Kind: wire.Cancel, Job: j.id})
-	j.worker.taken = true
-	c.release(j)
-}
-
-// requeue puts a job that has been released first in the queue.
-func (c *coordinator) requeue(j *job) { c.queue = slices.Insert(c.queue, 0, j) }
-
-// finish answers a job that is neither queued nor with a worker.
-func (c *coordinator) finish(j *job, answer wire.Answer) {
+	c.dequeue(j)
 	j.request = nil
 	j.done <- answer
 }

@@ -52,9 +52,14 @@ func connect(tb testing.TB, s *server.Server) *nats.Conn {
 // serve runs a worker until the test ends, or the function that it returns is called.
 func serve(tb testing.TB, s *server.Server, oracle terms.Oracle) (stop func()) {
 	tb.Helper()
-	conn, ended := connect(tb, s), make(chan error, 1)
+	return serveAs(tb, remote.Cluster{Conn: connect(tb, s), Name: "test"}, oracle)
+}
+
+func serveAs(tb testing.TB, cluster remote.Cluster, oracle terms.Oracle) (stop func()) {
+	tb.Helper()
+	conn, ended := cluster.Conn, make(chan error, 1)
 	ctx, cancel := context.WithCancel(tb.Context())
-	go func() { ended <- remote.Serve(ctx, conn, "test", oracle) }()
+	go func() { ended <- cluster.Serve(ctx, oracle) }()
 	require.Eventually(tb, func() bool { return conn.NumSubscriptions() == 2 }, 10*time.Second, time.Millisecond)
 	require.NoError(tb, conn.Flush())
 	stop = sync.OnceFunc(func() {
@@ -68,7 +73,7 @@ func serve(tb testing.TB, s *server.Server, oracle terms.Oracle) (stop func()) {
 const n, blocks = 3, 6
 
 // distance is the ℓ₁ distance from a point of the block's own. Block 0 has a domain.
-func distance(_ context.Context, k int, grad, x []float64) (f float64, err error) {
+func distance(ctx context.Context, k int, grad, x []float64) (f float64, err error) {
 	if k == 0 && x[0] < 0.5 {
 		return 0, &terms.Outside{Normal: []float64{-1, 0, 0}, Limit: -0.5}
 	}
@@ -77,6 +82,7 @@ func distance(_ context.Context, k int, grad, x []float64) (f float64, err error
 		grad[i] = math.Copysign(1+float64(k)/7, r)
 		f += grad[i] * r
 	}
+	terms.SetSolution(ctx, grad)
 	return f, nil
 }
 
@@ -249,18 +255,17 @@ func mock(t *testing.T, s *server.Server, spoil func(frame []byte), bodies ...[]
 	_, err := conn.Subscribe("nonsmooth.test.*", func(msg *nats.Msg) {
 		f, err := wire.Parse(msg.Data)
 		require.NoError(t, err)
-		replies := []wire.Message{{Kind: wire.Hello, Worker: 1, Roll: f.Roll}}
+		replies := []wire.Message{{Kind: wire.Hello, Sender: 1, Roll: f.Roll, Room: 1 << 20}}
 		if f.Kind == wire.Work {
 			replies = nil
 			for _, body := range bodies {
-				replies = append(replies, wire.Message{Kind: wire.Done, Worker: 1, Job: f.Job, Body: body})
+				replies = append(replies, wire.Message{Kind: wire.Done, Sender: 1, Job: f.Job}.Frame(body, 0, len(body)))
 			}
 		}
 		for _, m := range replies {
-			for frame := range m.Frames(1 << 20) {
-				spoil(frame)
-				_ = msg.Respond(frame) // The test may be over.
-			}
+			frame := m.Encode()
+			spoil(frame)
+			_ = msg.Respond(frame) // The test may be over.
 		}
 	})
 	require.NoError(t, err)
@@ -276,11 +281,11 @@ func TestWorkersThatMisbehave(t *testing.T) {
 		spoil  func([]byte)
 		bodies [][]byte
 	}{
-		"":                   {func([]byte) {}, [][]byte{answer(1, n), answer(2, n)}},
-		"must have length 3": {func([]byte) {}, [][]byte{answer(1, n+1)}},
-		"too long":           {func([]byte) {}, [][]byte{answer(1, 1<<18)}},
-		"lost 9 times":       {func([]byte) {}, nil},
-		"has version 2":      {func(frame []byte) { frame[2]++ }, nil},
+		"":                    {func([]byte) {}, [][]byte{answer(1, n), answer(2, n)}},
+		"must have length 3":  {func([]byte) {}, [][]byte{answer(1, n+1)}},
+		"a vector of 0 bytes": {func([]byte) {}, [][]byte{answer(1, 0)}},
+		"lost 9 times":        {func([]byte) {}, nil},
+		"has version 1":       {func(frame []byte) { frame[2]-- }, nil},
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
@@ -305,7 +310,7 @@ func TestAWorkerRefusesWhatItCannotRead(t *testing.T) {
 	s := startServer(t)
 	serve(t, s, distance)
 	conn := connect(t, s)
-	request := func(subject string, data []byte) wire.Frame {
+	request := func(subject string, data []byte) wire.Message {
 		msg, err := conn.Request(subject, data, 10*time.Second)
 		require.NoError(t, err)
 		f, err := wire.Parse(msg.Data)
@@ -314,40 +319,7 @@ func TestAWorkerRefusesWhatItCannotRead(t *testing.T) {
 	}
 	refusal := request("nonsmooth.test.roll", []byte("hello"))
 	assert.Contains(t, string(refusal.Body), "malformed message")
-	for frame := range (wire.Message{Kind: wire.Work, Job: 1, Body: wire.Request{Block: 9, Blocks: 2}.Encode()}).Frames(100) {
-		assert.Contains(t, string(request(fmt.Sprintf("nonsmooth.test.%016x", refusal.Worker), frame).Body), "block 9 of 2")
-	}
+	frame := wire.Message{Kind: wire.Work, Job: 1}.Frame(wire.Request{Block: 9, Blocks: 2}.Encode(), 0, 100).Encode()
+	assert.Contains(t, string(request(fmt.Sprintf("nonsmooth.test.%016x", refusal.Sender), frame).Body), "block 9 of 2")
 	requireLocalResult(t, connect(t, s), nil)
-}
-
-// BenchmarkWorkers gives the share of the ideal speed for blocks that sleep 20 ms and,
-// with blocks that take no time, the cost of one. Server and workers share this machine.
-func BenchmarkWorkers(b *testing.B) {
-	for _, c := range []struct {
-		workers, blocks, n int
-		sleep              time.Duration
-	}{
-		{8, 8, 100, 20 * time.Millisecond}, {8, 64, 100, 20 * time.Millisecond}, {64, 64, 100, 20 * time.Millisecond}, {64, 512, 100, 20 * time.Millisecond},
-		{8, 1000, 100, 0}, {8, 1000, 10_000, 0},
-	} {
-		b.Run(fmt.Sprintf("workers=%d/blocks=%d/n=%d/sleep=%v", c.workers, c.blocks, c.n, c.sleep), func(b *testing.B) {
-			s := startServer(b)
-			for range c.workers {
-				serve(b, s, func(context.Context, int, []float64, []float64) (float64, error) {
-					time.Sleep(c.sleep)
-					return 1, nil
-				})
-			}
-			p, x := terms.Sum(c.n, remote.Blocks(connect(b, s), "test", make([][]int, c.blocks))).Problem(), make([]float64, c.n)
-			for b.Loop() {
-				require.Equal(b, float64(c.blocks), p.Func(x))
-			}
-			each := b.Elapsed().Seconds() / float64(b.N*c.blocks)
-			if c.sleep > 0 {
-				b.ReportMetric(100*c.sleep.Seconds()/float64(c.workers)/each, "%ideal")
-			} else {
-				b.ReportMetric(1e6*each, "µs/block")
-			}
-		})
-	}
 }

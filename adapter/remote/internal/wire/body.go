@@ -14,8 +14,6 @@ const (
 	// An error crosses with at most maxTexts texts: its own, and those of the errors that
 	// it wraps. Each is cut off after maxText bytes.
 	maxTexts, maxText = 16, 1 << 16
-	// MaxAnswerExtra is the most bytes that an answer takes beside its vector.
-	MaxAnswerExtra = 16 + maxTexts*(4+maxText)
 )
 
 // Request asks about one of so many blocks. On the wire it is the two as 4 bytes each,
@@ -44,17 +42,18 @@ func DecodeRequest(body []byte) (Request, error) {
 }
 
 // Answer is what an oracle returned. On the wire it is a byte for its form, and then the
-// value and the subgradient, the limit and the normal of an Outside, or texts with their
+// value, the subgradient and any solution, the limit and the normal of an Outside, or texts with their
 // lengths as 4 bytes.
 type Answer struct {
-	Value float64
-	Grad  []float64
-	Err   error
+	Value          float64
+	Grad, Solution []float64
+	Err            error
 }
 
 // The forms of an answer.
 const (
 	valued byte = iota
+	solved
 	outside
 	failed
 )
@@ -62,7 +61,11 @@ const (
 // Encode returns the body.
 func (a Answer) Encode() []byte {
 	if a.Err == nil {
-		return appendNumbers(appendNumbers(append(make([]byte, 0, 9+8*len(a.Grad)), valued), a.Value), a.Grad...)
+		body := append(make([]byte, 0, 9+8*len(a.Grad)+8*len(a.Solution)), valued)
+		if a.Solution != nil {
+			body[0] = solved
+		}
+		return appendNumbers(appendNumbers(appendNumbers(body, a.Value), a.Grad...), a.Solution...)
 	}
 	if o := (*terms.Outside)(nil); errors.As(a.Err, &o) && o != nil {
 		return appendNumbers(appendNumbers([]byte{outside}, o.Limit), o.Normal...)
@@ -90,14 +93,18 @@ func DecodeAnswer(body []byte, n int) (Answer, error) {
 	if form == failed {
 		return decodeFailure(body)
 	}
-	if len(body) != 8*(1+n) {
+	if extra := len(body) - 8*(1+n); extra < 0 || extra%8 != 0 || extra > 0 && form != solved {
 		return Answer{}, malformed("an answer has a vector of %d bytes, must have length %d like the block's variables", max(0, len(body)-8), n)
 	}
 	values := numbers(body)
 	if form == outside {
 		return Answer{Err: &terms.Outside{Limit: values[0], Normal: values[1:]}}, nil
 	}
-	return Answer{Value: values[0], Grad: values[1:]}, nil
+	a := Answer{Value: values[0], Grad: values[1:][:n]}
+	if form == solved {
+		a.Solution = values[1+n:]
+	}
+	return a, nil
 }
 
 func decodeFailure(body []byte) (Answer, error) {

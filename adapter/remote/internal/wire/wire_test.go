@@ -13,38 +13,35 @@ import (
 	"github.com/nonsmooth/nonsmooth/adapter/terms"
 )
 
-func frames(m Message, size int) (all [][]byte) {
-	for frame := range m.Frames(size) {
-		all = append(all, slices.Clone(frame))
-	}
-	return all
+func whole(kind Kind, body []byte) []byte {
+	return Message{Kind: kind}.Frame(body, 0, len(body)).Encode()
 }
 
 func TestNumbersCrossExactlyInAnyFrames(t *testing.T) {
 	x := []float64{math.Copysign(0, -1), math.SmallestNonzeroFloat64, math.Inf(1), math.Float64frombits(0x7ff8000000000123), 0.1}
-	sent := Message{Kind: Work, Worker: 1, Job: 2, Roll: 3, Body: Request{Block: 4, Blocks: 5, X: x}.Encode()}
-	for _, size := range []int{0, 41, 84, 1 << 20} {
-		var parts Parts
-		all := frames(sent, size)
-		for k, data := range all {
-			assert.LessOrEqual(t, len(data), max(size, headerSize+1))
-			f, err := Parse(data)
+	sent := Answer{Value: 1, Grad: x[:3], Solution: x[3:]}.Encode()
+	for _, size := range []int{1, 43, 1 << 20} {
+		var body []byte
+		for len(body) < len(sent) {
+			frame := Message{Kind: Done, Flags: Taken, Sender: 1, Job: 2, Roll: 3, Room: 4}.Frame(sent, len(body), size)
+			m, err := Parse(frame.Encode())
 			require.NoError(t, err)
-			require.Equal(t, k == len(all)-1, parts.Add(f))
-			require.False(t, parts.Add(f), "a frame that comes twice")
+			require.Equal(t, frame, m)
+			body = append(body, m.Body...)
 		}
-		r, err := DecodeRequest(parts.Body)
+		a, err := DecodeAnswer(body, 3)
 		require.NoError(t, err)
-		assert.Equal(t, sent.Body, r.Encode())
+		assert.Len(t, a.Solution, 2)
+		assert.Equal(t, sent, a.Encode())
 	}
 }
 
 func TestWhatIsWrongIsNamed(t *testing.T) {
-	good := frames(Message{Kind: Done, Body: []byte{1, 2, 3}}, 100)[0]
+	good := whole(Done, []byte{1, 2, 3})
 	with := func(at int, b byte) []byte { return slices.Replace(slices.Clone(good), at, at+1, b) }
 	for want, data := range map[string][]byte{
 		"does not begin": {}, "version 9": with(2, 9), "a header takes": good[:20], "unknown kind 0": with(3, 0),
-		"of a body of 2,": with(28, 2), "of a body of 4278190083": with(31, 255),
+		"of a body of 2,": with(29, 2), "of a body of 4278190083": with(32, 255),
 	} {
 		_, err := Parse(data)
 		require.ErrorContains(t, err, want)
@@ -60,7 +57,7 @@ func FuzzDecode(f *testing.F) {
 		Request{Blocks: 1, X: []float64{1}}.Encode(), Answer{Grad: []float64{1}}.Encode(),
 		Answer{Err: &terms.Outside{Normal: []float64{1}}}.Encode(), Answer{Err: fmt.Errorf("a: %w", io.EOF)}.Encode(),
 	} {
-		f.Add(frames(Message{Kind: Done, Body: body}, 1<<20)[0])
+		f.Add(whole(Done, body))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		frame, err := Parse(data)
