@@ -40,18 +40,18 @@ var tunedMethods = []string{"csgm", "terms", "dense", "diagonal"}
 
 // command is a command line that has been checked.
 type command struct {
-	problems  []string
-	overview  bool // No problem was named.
-	methods   []benchmarks.Method
-	reading   problems.Options
-	calls     int
-	tolerance float64
-	store     int
-	seed      uint64
-	plot, out string
-	csv       bool
-	list      bool
-	notes     []string // On the command line itself.
+	problems          []string
+	overview          bool // No problem was named.
+	methods           []benchmarks.Method
+	reading           problems.Options
+	calls             int
+	tolerance         float64
+	store             int
+	seed              uint64
+	plot, out, fitted string
+	csv               bool
+	list              bool
+	notes             []string // On the command line itself.
 }
 
 func parse(args []string, stderr io.Writer) (*command, error) {
@@ -63,6 +63,7 @@ func parse(args []string, stderr io.Writer) (*command, error) {
 	flags.Uint64Var(&c.seed, "seed", 1, "seed of the data of lasso, trend and image, and of a change to the other built-in starts; 0 leaves the customary ones")
 	flags.StringVar(&c.plot, "plot", "", "write pictures into `dir`")
 	flags.StringVar(&c.out, "out", "", "write the solutions to a CSV `file`")
+	flags.StringVar(&c.fitted, "fitted", "", "write each row's fitted value and residual to a CSV `file`")
 	flags.BoolVar(&c.csv, "csv", false, "print CSV, a row for each run")
 	flags.BoolVar(&c.list, "list", false, "list the problems, kinds of file and methods")
 	c.readingFlags(flags)
@@ -109,7 +110,8 @@ func isGiven(flags *flag.FlagSet, name string) (given bool) {
 
 func (c *command) readingFlags(flags *flag.FlagSet) {
 	flags.StringVar(&c.reading.Response, "response", "", "name or number of the `column` to fit (default the last)")
-	flags.StringVar(&c.reading.Columns, "columns", "", "names or numbers of the `predictors`, separated by commas (default all but the response)")
+	flags.StringVar(&c.reading.Columns, "columns", "", "names or numbers of the `predictors`, separated by commas (default the numbers and categories)")
+	flags.StringVar(&c.reading.Ignore, "ignore", "", "names or numbers of `columns` to leave out, separated by commas")
 	flags.BoolVar(&c.reading.DropMissing, "drop-missing", false, "drop the rows of a table that lack a value")
 	flags.IntVar(&c.reading.Medians, "medians", 0, "`number` of medians for pmedian (default the file's own)")
 	flags.Float64Var(&c.reading.Quantile, "quantile", 0.9, "`level` of a quantile fit")

@@ -11,11 +11,12 @@ import (
 )
 
 var (
-	fitKinds   = []string{"lad", "quantile", "minimax", "hinge"}
+	fitKinds   = []string{"lad", "quantile", "minimax", "hinge", "logistic"}
 	tableKinds = append([]string{"cvar"}, fitKinds...)
 	// flagKinds has the flags that only some kinds of file heed.
 	flagKinds = map[string][]string{
-		"response": fitKinds, "columns": tableKinds, "drop-missing": tableKinds, "header": tableKinds, "decimal": tableKinds,
+		"response": fitKinds, "fitted": fitKinds, "columns": tableKinds, "ignore": tableKinds,
+		"drop-missing": tableKinds, "header": tableKinds, "decimal": tableKinds,
 		"quantile": {"quantile"}, "medians": {"pmedian"},
 	}
 )

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -23,14 +24,28 @@ func (c *command) checkProblems() error {
 			piped++
 			input, err = os.Stdin.Stat()
 		}
-		if err == nil && input.Mode().IsRegular() && leadsTo(c.out, input) {
-			return fmt.Errorf("-out %s would overwrite the input", printable(c.out))
+		for flag, output := range map[string]string{"-out": c.out, "-fitted": c.fitted} {
+			if err == nil && input.Mode().IsRegular() && leadsTo(output, input) {
+				return fmt.Errorf("%s %s would overwrite the input", flag, printable(output))
+			}
 		}
+	}
+	if c.out != "" && sameOutput(c.out, c.fitted) {
+		return fmt.Errorf("-out and -fitted must not both be %s", printable(c.out))
 	}
 	if piped > 1 {
 		return errors.New("standard input can hold only one of the problems")
 	}
 	return nil
+}
+
+// sameOutput reports whether writing one path would replace the other.
+func sameOutput(a, b string) bool {
+	if info, err := os.Stat(a); err == nil {
+		return info.Mode().IsRegular() && leadsTo(b, info)
+	}
+	folder, err := os.Stat(filepath.Dir(a))
+	return err == nil && leadsTo(filepath.Dir(b), folder) && filepath.Base(a) == filepath.Base(b)
 }
 
 func leadsTo(path string, file os.FileInfo) bool {
@@ -98,7 +113,7 @@ func (c *command) read(kind, path string) ([]problems.Problem, error) {
 var asFlags = strings.NewReplacer(
 	formats.SetHeader, "-header", formats.SetNoHeader, "-header=false", formats.SetColumns, "-columns",
 	formats.SetResponse, "-response", formats.SetDropMissing, "-drop-missing", formats.SetMedians, "-medians",
-	formats.SetComma, "-decimal comma",
+	formats.SetComma, "-decimal comma", formats.SetIgnore, "-ignore",
 	"use Auto or Diagonal", "use -methods csgm or diagonal", "set Metric to Dense", "use -methods dense",
 )
 

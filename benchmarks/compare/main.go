@@ -20,6 +20,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 
 	"golang.org/x/term"
 )
@@ -81,8 +82,11 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 			return err
 		}
 	}
-	if c.out != "" { // So is a place that cannot be written.
-		if err := checkWritable(c.out); err != nil {
+	for _, path := range []string{c.out, c.fitted} { // So is a place that cannot be written.
+		if path == "" {
+			continue
+		}
+		if err := checkWritable(path); err != nil {
 			return err
 		}
 	}
@@ -99,12 +103,18 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 		if c.hold(ctx, contest, bar); len(contest.entries) == 0 {
 			break
 		}
+		contest.warnOfSeparation(stderr)
 		if done = append(done, contest); !c.csv && !c.overview {
 			if err := writeDetail(stdout, contest, len(done) == 1); err != nil {
 				return err
 			}
 		}
 	}
+	return c.write(ctx, stdout, stderr, done)
+}
+
+// write gives the output that needs all the contests.
+func (c *command) write(ctx context.Context, stdout, stderr io.Writer, done []*contest) (err error) {
 	switch {
 	case c.csv:
 		err = writeCSV(stdout, done)
@@ -113,6 +123,9 @@ func (c *command) execute(ctx context.Context, stdout, stderr io.Writer, bar *pr
 	}
 	if err == nil && c.out != "" && len(done) > 0 {
 		err = replaceFile(c.out, func(file io.Writer) error { return writeSolutions(ctx, file, stderr, done) })
+	}
+	if err == nil && c.fitted != "" && slices.ContainsFunc(done, (*contest).hasFit) {
+		err = replaceFile(c.fitted, func(file io.Writer) error { return writeFitted(file, done) })
 	}
 	if err == nil && c.plot != "" && len(done) > 0 {
 		err = drawAll(c.plot, done)

@@ -12,7 +12,7 @@ import (
 func TestAFlagThatNothingHeedsIsNamed(t *testing.T) {
 	for args, want := range map[string]string{
 		"-quantile 0.3 -response y -calls 9 -seed 2 -store 5 lad:a.csv shor": "-quantile is ignored: it applies only to quantile",
-		"-response y cvar:a.csv":              "-response is ignored: it applies only to lad, quantile, minimax, hinge",
+		"-response y cvar:a.csv":              "-response is ignored: it applies only to lad, quantile, minimax, hinge, logistic",
 		"-encoding shift_jis shor":            "-encoding is ignored: it applies only to files",
 		"-seed 2 lad:a.csv":                   "-seed is ignored: it applies only to built-in problems",
 		"-tolerance 0.1 -methods polyak shor": "-tolerance is ignored: it applies only to the methods csgm, terms, dense, diagonal",

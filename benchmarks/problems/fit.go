@@ -27,9 +27,9 @@ func (s *sample) predict(i int, x []float64) float64 {
 	return floats.Dot(s.row(i), x[:len(s.Names)]) + x[len(s.Names)]
 }
 
-// design returns the matrix whose product with x is the predictions.
-func (s *sample) design() *mat.Dense {
-	a := mat.NewDense(len(s.Response), len(s.Names)+1, nil)
+// design returns the matrix whose product with x is the predictions, with so many more rows of zeros.
+func (s *sample) design(more int) *mat.Dense {
+	a := mat.NewDense(len(s.Response)+more, len(s.Names)+1, nil)
 	for i := range s.Response {
 		row := a.RawRowView(i)
 		row[copy(row, s.row(i))] = 1
@@ -37,41 +37,62 @@ func (s *sample) design() *mat.Dense {
 	return a
 }
 
-// described returns p with what is known of the data.
-func (s *sample) described(p Problem) Problem {
-	p.Response, p.Rows, p.Notes = s.Target, len(s.Response), s.Notes
+// fit returns the problem of these terms on the design a, with what is known of the data.
+func (s *sample) fit(a *mat.Dense, parts ...terms.Term) Problem {
+	p, response, lines := ofTerms(len(s.Names)+1, parts...), s.Response, s.Lines
+	p.Response, p.Rows, p.Notes = s.Target, len(response), s.Notes
 	p.Variables = append(slices.Clone(s.Names), "(intercept)")
+	if lines != nil && s.Target != "" {
+		p.Fitted = func(x []float64, visit func(line int, observed, fitted float64)) {
+			for i, line := range lines {
+				visit(line, response[i], floats.Dot(a.RawRowView(i), x))
+			}
+		}
+	}
 	return p
 }
 
-func (s *sample) fit(parts ...terms.Term) Problem {
-	return s.described(ofTerms(len(s.Names)+1, parts...))
-}
-
 func (s *sample) leastDeviation() Problem {
-	return s.fit(terms.Rows(s.design(), terms.Absolute(s.Response)))
+	a := s.design(0)
+	return s.fit(a, terms.Rows(a, terms.Absolute(s.Response)))
 }
 
 func (s *sample) quantile(level float64) Problem {
-	p := s.fit(terms.Rows(s.design(), terms.Quantile(s.Response, level)))
+	a := s.design(0)
+	p := s.fit(a, terms.Rows(a, terms.Quantile(s.Response, level)))
 	p.Quantile = level
 	return p
 }
 
 // minimax is the largest of the residuals and their negatives.
 func (s *sample) minimax() Problem {
-	var negated, both mat.Dense
-	a := s.design()
-	negated.Scale(-1, a)
-	both.Stack(a, &negated)
-	return s.fit(terms.Max(&both, slices.Concat(s.Response, floats.ScaleTo(make([]float64, len(s.Response)), -1, s.Response))))
+	rows := len(s.Response)
+	a, b := s.design(rows), slices.Repeat(s.Response, 2)
+	for i := range rows {
+		floats.ScaleTo(a.RawRowView(rows+i), -1, a.RawRowView(i))
+	}
+	floats.Scale(-1, b[rows:])
+	return s.fit(a, terms.Max(a, b))
+}
+
+// logistic is the negative log-likelihood of responses of ±1. Its fitted values are the
+// probabilities of +1, beside responses of 1 and 0.
+func (s *sample) logistic() Problem {
+	a := s.design(0)
+	p := s.fit(a, terms.Rows(a, terms.Logistic(s.Response)))
+	scores := p.Fitted
+	p.Fitted = func(x []float64, visit func(line int, observed, fitted float64)) {
+		scores(x, func(line int, label, score float64) { visit(line, max(0, label), 1/(1+math.Exp(-score))) })
+	}
+	return p
 }
 
 // hinge is a linear support vector machine for responses of ±1. It
 // standardises the features in place.
 func (s *sample) hinge() Problem {
 	means, scales := s.standardize()
-	p := s.fit(hingeTerms(s.design(), s.Response)...)
+	a := s.design(0)
+	p := s.fit(a, hingeTerms(a, s.Response)...)
 	p.Unscale = func(x []float64) []float64 {
 		w := floats.MulTo(make([]float64, len(scales)), x[:len(scales)], scales)
 		return append(w, x[len(w)]-floats.Dot(w, means))
@@ -114,7 +135,8 @@ func (s *sample) cvar() Problem {
 	const tail = 0.05
 	n, share := len(s.Names), 1/(tail*float64(len(s.Response)))
 	beyond := terms.Quantile(nil, 1) // max(0, −z), for a row's return z plus the last variable.
-	p := s.fit(terms.Rows(s.design(), beyond).Times(share), terms.Linear(append(constant(n, 0), 1)))
+	a := s.design(0)
+	p := s.fit(a, terms.Rows(a, beyond).Times(share), terms.Linear(append(constant(n, 0), 1)))
 	p.Variables[n], p.Lower = "(value at risk)", append(constant(n, 0), math.Inf(-1))
 	p.Constraints = []csgm.Constraint{csgm.Equal(append(constant(n, 1), 0), 1)}
 	return p

@@ -16,6 +16,7 @@ var kinds = map[string]reader{
 	"minimax":     table(formats.Numbers, func(s *sample, _ Options) Problem { return s.minimax() }),
 	"quantile":    table(formats.Numbers, func(s *sample, o Options) Problem { return s.quantile(cmp.Or(o.Quantile, 0.9)) }),
 	"hinge":       table(formats.Labels, func(s *sample, _ Options) Problem { return s.hinge() }),
+	"logistic":    table(formats.Labels, func(s *sample, _ Options) Problem { return s.logistic() }),
 	"cvar":        table(formats.None, func(s *sample, _ Options) Problem { return s.cvar() }),
 	"setcover":    single(formats.ReadSetCover, coverDual),
 	"rail":        single(formats.ReadRail, coverDual),
@@ -40,7 +41,8 @@ func single[Data any](read func(string) (Data, error), build func(Data) Problem)
 func table(role formats.Role, build func(*sample, Options) Problem) reader {
 	return func(text string, o Options) ([]Problem, error) {
 		data, err := formats.ReadTable(text, formats.TableOptions{
-			Role: role, Response: o.Response, Columns: o.Columns, Header: formats.Header(o.Header), Decimal: byte(o.Decimal), DropMissing: o.DropMissing,
+			Role: role, Response: o.Response, Columns: o.Columns, Ignore: o.Ignore,
+			Header: formats.Header(o.Header), Decimal: byte(o.Decimal), DropMissing: o.DropMissing,
 		})
 		if err != nil {
 			return nil, err

@@ -46,6 +46,9 @@ type Problem struct {
 	Response  string
 	// Rows is the number of rows of data that a fit uses.
 	Rows int
+	// Fitted, if not nil, visits each of those rows with its line in the file, its response, and what x
+	// predicts. For a hinge fit those are ±1 and a score, and for a logistic one 1 or 0 and a probability.
+	Fitted func(x []float64, visit func(line int, observed, fitted float64))
 	// Noisy, if not nil, is the data that the variables smooth, row by row: a series in
 	// one row, or an image.
 	Noisy *mat.Dense

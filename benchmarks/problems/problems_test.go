@@ -16,6 +16,7 @@ import (
 // samples holds a small file of each kind.
 var samples = map[string]string{
 	"lad": cleanTable, "quantile": cleanTable, "minimax": cleanTable,
+	"logistic":    "a,b,c\n1,2,no\n3,1,yes\n2,2,no\n0,4,yes\n",
 	"hinge":       "a,b,label\n1,5,1\n2,5,-1\n3,5,1\n6,5,-1\n",
 	"setcover":    "3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n",
 	"assignment":  "2 3\n1 2 3\n3 2 1\n2 2 2\n1 1 4\n3 5\n",

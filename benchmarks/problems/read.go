@@ -18,7 +18,7 @@ import (
 // gives a note or an error where a file is ambiguous.
 type Options struct {
 	// Response is the name of the column to fit, or its number from 1. The
-	// default is the last column.
+	// default is the last column, names, dates and remarks aside.
 	Response string
 	// Quantile is the level of a quantile fit, in (0, 1). The default is 0.9.
 	Quantile float64
@@ -29,14 +29,16 @@ type Options struct {
 	// Encoding names the code page of a file that is not Unicode, such as
 	// "windows-1251" or "shift_jis". The default is Windows-1252.
 	Encoding string
-	// Columns lists the predictors, by name or number, with commas between. The
-	// other columns may then hold anything. The default is all but the response.
+	// Columns lists the predictors, by name or number, with commas between. The default is
+	// every column of numbers and every category, but for the response.
 	Columns string
 	// DropMissing drops the rows of a table that lack a value, and notes how many.
 	DropMissing bool
 	// Medians is the p of a p-median problem. The default is the file's own, which
 	// a TSPLIB file does not have.
 	Medians int
+	// Ignore lists columns to leave out, in the same way as Columns.
+	Ignore string
 }
 
 // Errors that ask for a field of Options, wrapped in the place of the doubt.
@@ -51,7 +53,7 @@ type Header int
 
 // The choices of Header.
 const (
-	DetectHeader  Header = iota // A first row without numbers is the header.
+	DetectHeader  Header = iota // A first row of words is the header, and so is one of years above other numbers.
 	WithHeader                  // The first row is the header.
 	WithoutHeader               // The first row is data.
 )
@@ -63,6 +65,7 @@ const (
 //	heldkarp     TSPLIB              Held-Karp bound on a tour
 //	hinge        CSV                 linear support vector machine
 //	lad          CSV                 least absolute deviations
+//	logistic     CSV                 logistic regression
 //	maxcut       SDPLIB              eigenvalue bound on a maximum cut
 //	minimax      CSV                 least largest deviation
 //	pmedian      OR-Library, TSPLIB  dual of a p-median problem

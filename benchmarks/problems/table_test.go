@@ -88,7 +88,7 @@ func TestSecondReadingsAreNoted(t *testing.T) {
 		{"7,3,40\n" + below, "column1", "taken as data"},
 		{",a,y\n" + below, "column1", "column 1 is taken as data"},
 		{"a,y\n" + below, "a", "one name short"},
-		{"id,a,y\n7,1,2\n9,4,3\n", "id", "column 1 is taken as data"},
+		{"id,a,y\n7,1,2\n9,4,3\n", "a", "is left out"},
 	} {
 		p := read(t, "lad", c.text, Options{})
 		assert.Equal(t, c.first, p.Variables[0], c.text)
@@ -110,7 +110,7 @@ func TestChosenColumnsAndMissingValues(t *testing.T) {
 	assert.InDelta(t, 4, value(p, 1, 1, 0), 1e-12)
 	assert.Equal(t, []string{"2 of 3 rows dropped for a missing value"}, p.Notes)
 
-	for columns, want := range map[string]string{"": "can leave the column out", "a,y": "is the response", "a,3": "chosen twice", "z": `no column "z"`} {
+	for columns, want := range map[string]string{"": "drops such rows", "a,y": "is the response", "a,3": "chosen twice", "z": `no column "z"`} {
 		_, err := Read("lad", "file", strings.NewReader(text), Options{Columns: columns})
 		require.ErrorContains(t, err, want)
 	}

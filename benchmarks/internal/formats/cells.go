@@ -22,7 +22,7 @@ func cutRow(cells []string, text string, delimiter byte) (_ []string, rest strin
 		if closing > 0 {
 			cell = strings.ReplaceAll(text[1:closing], `""`, `"`)
 		}
-		cells = append(cells, strings.TrimFunc(cell, isPadding))
+		cells = append(cells, unwrapped(strings.TrimFunc(cell, isPadding)))
 		if end == len(text) || text[end] == '\n' {
 			return cells, text[min(end+1, len(text)):]
 		}
@@ -30,10 +30,20 @@ func cutRow(cells []string, text string, delimiter byte) (_ []string, rest strin
 	}
 }
 
+// unwrapped returns a cell without single quotes, or the ="…" that keeps Excel from converting it.
+func unwrapped(cell string) string {
+	for _, pair := range [][2]string{{"'", "'"}, {`="`, `"`}} {
+		if rest, found := strings.CutPrefix(cell, pair[0]); found && strings.HasSuffix(rest, pair[1]) {
+			return strings.TrimSuffix(rest, pair[1])
+		}
+	}
+	return cell
+}
+
 // cellEnd returns the place of the first delimiter or line break, or else the length.
 func cellEnd(text string, delimiter byte) int {
 	for i := range len(text) {
-		if text[i] == delimiter || text[i] == '\n' {
+		if text[i] == delimiter || text[i] == '\n' || delimiter == twoSpaces && strings.HasPrefix(text[i:], "  ") {
 			return i
 		}
 	}

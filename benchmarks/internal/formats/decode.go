@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -16,6 +17,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/nonsmooth/nonsmooth/internal/memory"
 )
 
 // MaxFileBytes limits the size of any file, packed or unpacked.
@@ -66,9 +69,12 @@ var errBinary = errors.New("not a text file: unpack it, or save a workbook as CS
 // readText reads all of r, unless its first bytes show that it is not text. It
 // reads in pieces, so that a file that is too large takes no more than the limit.
 func readText(r io.Reader) ([]byte, error) {
+	// Reading, decoding and parsing take up to so many times the text.
+	const textCopies = 5
 	var pieces [][]byte
+	budget := memory.Budget{Share: 1, Most: math.Inf(1)}
 	for total := 0; ; {
-		size := min(max(512, total), 64<<20)
+		size := min(max(512, total), 16<<20)
 		piece := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 		_, err := piece.ReadFrom(io.LimitReader(r, int64(size)))
 		switch read := piece.Bytes(); {
@@ -76,15 +82,27 @@ func readText(r io.Reader) ([]byte, error) {
 			return nil, fmt.Errorf("the file is truncated: %w", err)
 		case err != nil:
 			return nil, err
+		case total == 0 && refuseForeignBytes(read) != nil:
+			return nil, refuseForeignBytes(read)
 		case total == 0 && bytes.IndexByte(read, 0) >= 0 && unicodeForm(read) == nil:
 			return nil, errBinary
 		case len(read) > MaxFileBytes-total:
 			return nil, ErrTooLarge
+		case !budget.Allows(textCopies * float64(total+len(read))):
+			return nil, fmt.Errorf("the file has over %d MB, which is too much to read in the %.1f GB of memory that can be had", (total+len(read))/1e6, budget.Bytes()/1e9)
 		}
 		if pieces, total = append(pieces, piece.Bytes()), total+piece.Len(); piece.Len() < size {
 			return slices.Concat(pieces...), nil
 		}
 	}
+}
+
+// checkMemory refuses what cannot fit, since Go cannot recover from that.
+func checkMemory(what string, bytes float64) error {
+	if budget := (memory.Budget{Share: 1, Most: math.Inf(1)}); !budget.Allows(bytes) {
+		return fmt.Errorf("%s needs about %.1f GB of memory, and %.1f GB can be had", what, bytes/1e9, budget.Bytes()/1e9)
+	}
+	return nil
 }
 
 // ErrTooLarge refuses a file above MaxFileBytes.

@@ -1,7 +1,9 @@
 package formats
 
 import (
+	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,16 +19,52 @@ const (
 	WithoutHeader
 )
 
-// usualFill returns how many cells a row with numbers usually fills.
+// findHeader takes any header off the rows.
+func (e *extent) findHeader(rows []row, header Header) ([]row, error) {
+	isHeader := header == WithHeader
+	switch commented := len(rows) > 1 && rows[0].isComment(); {
+	case commented && header == WithoutHeader:
+		return rows[1:], nil
+	case commented:
+		rows[0], isHeader = rows[0].uncommented(rows[1]), true
+	case header == DetectHeader:
+		var err error
+		if isHeader, err = e.isHeader(rows); err != nil {
+			return nil, err
+		}
+	}
+	if isHeader {
+		e.header, rows = rows[0], rows[1:]
+	}
+	return rows, nil
+}
+
+// wideGap stands between names that may hold a space themselves.
+var wideGap = regexp.MustCompile(`\s{2,}`)
+
+// nameColumns sets the names from the header, given the first row of data.
+func (e *extent) nameColumns(first row) {
+	h, fields := e.header, e.header.fields
+	if e.names = slices.Clone(h.cells); h.cells == nil {
+		return
+	}
+	if grouped := wideGap.Split(strings.TrimSpace(h.text), -1); h.spaced && len(grouped) < fields && !h.isComment() {
+		indent := func(r row) int { return len(r.text) - len(strings.TrimLeft(r.text, " ")) }
+		clearOfIndex := indent(h) > indent(first)+len(first.cell(0))
+		if len(grouped) == e.width && fields > e.width || len(grouped) == e.width-1 && clearOfIndex {
+			e.names, fields = grouped, len(grouped)
+		}
+	}
+	e.shifted = fields == e.width-1
+}
+
+// usualFill returns how many cells a row of data usually fills.
 func usualFill(rows []row) int {
-	data := slices.DeleteFunc(slices.Clone(rows), func(r row) bool {
-		_, numbers := r.count()
-		return numbers == 0
-	})
-	return mode(data, func(r row) int {
-		filled, _ := r.count()
-		return filled
-	})
+	data := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { _, numbers := r.count(); return numbers == 0 || r.isComment() })
+	if len(data) == 0 {
+		data = rows
+	}
+	return mode(data, func(r row) int { filled, _ := r.count(); return filled }, cmp.Compare)
 }
 
 // isTitle reports whether r is text above the table. It must begin with text,
@@ -38,27 +76,35 @@ func isTitle(r, next row, usual int) bool {
 	switch {
 	case isNumber(first):
 		return false
-	case r.cell(0) == "" && filled > 1 && filled == usual-1 && len(r.cells) == usual && numbers == 0 && next.line == r.line+1:
+	case r.cell(0) == "" && filled > 1 && filled == usual-1 && len(r.cells) == usual && numbers == 0 && !next.gap:
 		return false // It is the header of all columns but an index, whatever comes next.
+	case r.isComment() && (next.isComment() || strings.Contains(r.text, ": ")):
+		return true
 	case nextNumbers == 0: // The header is still to come.
-		return filled != usual || numbers > 0 || next.line > r.line+1 || strings.HasPrefix(first, "#")
+		return filled != usual || numbers > 0 || next.gap || strings.HasPrefix(first, "#")
 	case r.isComment():
 		return len(r.uncommented(next).cells) != len(next.cells)
 	}
 	return filled == 1 && usual > 1 && len(r.cells) < len(next.cells) || filled < usual-1 && numbers < filled-numbers && len(r.cells) < len(next.cells)
 }
 
-// isComment reports whether the row begins as numpy's header and footer do.
+// isComment reports whether the row begins as a comment does in numpy, Octave or C. A # or a % before
+// a number may be a mistake in a cell.
 func (r row) isComment() bool {
-	return r.cell(0) == "#" && r.spaced || strings.HasPrefix(r.cell(0), "# ")
+	for _, mark := range []string{"#", "%", "//"} {
+		if rest, found := strings.CutPrefix(strings.TrimSpace(r.text), mark); found && !isMissing(r.cell(0)) {
+			return rest == "" || rest[0] == ' ' || strings.HasPrefix(rest, mark)
+		}
+	}
+	return false
 }
 
 // uncommented returns a comment as the header of the next row. A # that stands
 // alone may also be the name of a column.
 func (r row) uncommented(next row) row {
 	switch {
-	case r.cell(0) != "#":
-		r.cells = append([]string{strings.TrimSpace(r.cells[0][1:])}, r.cells[1:]...)
+	case strings.Trim(r.cell(0), "#%/") != "":
+		r.cells = append([]string{strings.TrimLeft(r.cells[0], "#%/ ")}, r.cells[1:]...)
 	case len(r.cells) != len(next.cells):
 		r.cells, r.fields = r.cells[1:], r.fields-1
 	}
@@ -67,7 +113,7 @@ func (r row) uncommented(next row) row {
 
 // isHeader decides on the first row of the table. One that mixes text with numbers
 // is data, so that a typing error in it is reported, unless the numbers are labels.
-func (l *layout) isHeader(rows []row) (bool, error) {
+func (e *extent) isHeader(rows []row) (bool, error) {
 	first := rows[0]
 	if _, numbers := first.count(); numbers == 0 {
 		return slices.ContainsFunc(first.cells, func(cell string) bool { _, ok := parseTruth(cell); return !ok }), nil
@@ -79,12 +125,12 @@ func (l *layout) isHeader(rows []row) (bool, error) {
 	case counting && first.cell(0) == "": // As pandas writes it above an index.
 		return true, nil
 	case run && 2*unlike > len(labels):
-		l.note("line %d is taken as the header, though it holds numbers; %s takes it as data", first.line, SetNoHeader)
+		e.note("line %d is taken as the header, though it holds numbers; %s takes it as data", first.line, SetNoHeader)
 		return true, nil
 	case counting && len(labels) > 3:
 		return false, fmt.Errorf("line %d, column 1: the row 0, 1, 2, … is ambiguous: %w", first.line, ErrHeader)
 	case run || unlike > 0 && unlike == len(labels):
-		l.note("line %d is taken as data, though its numbers could be names; %s takes it as the header", first.line, SetHeader)
+		e.note("line %d is taken as data, though its numbers could be names; %s takes it as the header", first.line, SetHeader)
 	}
 	return false, nil
 }

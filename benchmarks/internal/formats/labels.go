@@ -23,20 +23,20 @@ func (c class) String() string {
 }
 
 // index returns 0 for the first class met and 1 for the second.
-func (c *classes) index(t *table, r row, column int) (float64, error) {
+func (c *classes) index(t *table, r row) (float64, error) {
 	var label class
-	cell := r.cell(column)
+	cell := r.cell(t.response.number)
 	if v, ok := parseNumber(cell, t.mark); ok {
 		label.value = v
 	} else {
 		label.word = strings.ToLower(cell)
 	}
-	if isMissing(cell) {
-		return 0, t.cellError(r, column, "the label is missing: the cell holds %s; %w", quote(cell), ErrMissing)
+	if isMissingWord(cell) || isMissing(cell) && (t.response.numbers > 0 || len(t.response.levels) > 2) {
+		return 0, cellError(r, t.response, "the label is missing: the cell holds %s; %w", quote(cell), ErrMissing)
 	}
 	at := slices.Index(*c, label)
 	if at < 0 && len(*c) == 2 {
-		return 0, t.cellError(r, column, "%s is a third label, after %v and %v; a hinge fit takes two", quote(cell), (*c)[0], (*c)[1])
+		return 0, cellError(r, t.response, "%s is a third label, after %v and %v; a classifier takes two", quote(cell), (*c)[0], (*c)[1])
 	}
 	if at < 0 {
 		at, *c = len(*c), append(*c, label)
@@ -46,9 +46,9 @@ func (c *classes) index(t *table, r row, column int) (float64, error) {
 
 // sign turns indices into +1 for the larger number or the later word, as with
 // yes, true and positive, and −1 for the other.
-func (c *classes) sign(t *table, column int, indices []float64) error {
+func (c *classes) sign(t *table, indices []float64) error {
 	if len(*c) < 2 {
-		return t.cellError(row{line: t.firstLine}, column, "every label is %v; a hinge fit takes two", (*c)[0])
+		return cellError(row{line: t.firstLine}, t.response, "every label is %v; a classifier takes two", (*c)[0])
 	}
 	positive := 0
 	if cmp.Or(cmp.Compare((*c)[0].word, (*c)[1].word), cmp.Compare((*c)[0].value, (*c)[1].value)) < 0 {

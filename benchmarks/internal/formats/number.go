@@ -2,9 +2,10 @@ package formats
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/width"
 )
@@ -32,11 +33,14 @@ func parseNumber(cell string, mark byte) (float64, bool) {
 			return v, true
 		}
 	}
+	if !strings.ContainsFunc(cell, unicode.IsDigit) {
+		return 0, false
+	}
 	if digits, ok := strings.CutSuffix(cell, "%"); ok && !strings.Contains(digits, "%") {
 		v, ok := parseNumber(strings.TrimSpace(digits), mark)
 		return v / 100, ok
 	}
-	whole, fraction, _ := strings.Cut(leadingMinus(typography.Replace(width.Narrow.String(cell))), string(mark))
+	whole, fraction, _ := strings.Cut(leadingMinus(typography.Replace(withoutCurrency(width.Narrow.String(cell)))), string(mark))
 	if at := strings.IndexAny(whole, ".,'"); at >= 0 {
 		separator := whole[at : at+1]
 		if !inThousands(strings.Split(strings.TrimLeft(whole, "+-"), separator)) {
@@ -45,9 +49,36 @@ func parseNumber(cell string, mark byte) (float64, bool) {
 		whole = strings.ReplaceAll(whole, separator, "")
 	}
 	if fraction != "" {
-		whole += "." + fraction
+		whole += "." + fortran.Replace(fraction)
 	}
 	return parsePlain(whole)
+}
+
+// fortran rewrites the exponent of a double.
+var fortran = strings.NewReplacer("D+", "e+", "D-", "e-", "d+", "e+", "d-", "e-")
+
+// currencyOf returns the place and the text of a currency sign in a cell, such as € or US$, or −1.
+func currencyOf(cell string) (at int, sign string) {
+	at = strings.IndexFunc(cell, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
+	if at < 0 {
+		return at, ""
+	}
+	_, size := utf8.DecodeRuneInString(cell[at:])
+	from := len(strings.TrimRightFunc(cell[:at], unicode.IsUpper))
+	return from, cell[from : at+size]
+}
+
+// withoutCurrency returns a cell without a currency sign before or after its digits.
+func withoutCurrency(cell string) string {
+	at, sign := currencyOf(cell)
+	if at < 0 {
+		return cell
+	}
+	before, after := strings.TrimFunc(cell[:at], isPadding), strings.TrimFunc(cell[at+len(sign):], isPadding)
+	if strings.ContainsFunc(before, unicode.IsDigit) && strings.ContainsFunc(after, unicode.IsDigit) {
+		return cell
+	}
+	return before + after
 }
 
 // leadingMinus rewrites the negative numbers of accounts, (1) and 1-.
@@ -72,9 +103,17 @@ func inThousands(groups []string) bool {
 
 // isNumber reports whether cell is a number under either decimal mark.
 func isNumber(cell string) bool {
-	_, point := parseNumber(cell, '.')
-	_, comma := parseNumber(cell, ',')
-	return point || comma
+	_, ok := parseNumber(cell, '.')
+	if !ok {
+		_, ok = parseNumber(cell, ',')
+	}
+	return ok
+}
+
+// isWord reports whether a cell is no number, no truth value and no mark of a missing number.
+func isWord(cell string) bool {
+	_, truth := parseTruth(cell)
+	return !truth && !isNumber(cell) && !isMissing(cell)
 }
 
 // markOf returns the decimal mark that cell proves, if any, and whether its
@@ -102,7 +141,18 @@ func parseTruth(cell string) (float64, bool) {
 	return 0, strings.EqualFold(cell, "false")
 }
 
-// isMissing reports whether the cell is as some program writes a missing value.
-func isMissing(cell string) bool {
-	return slices.Contains([]string{"", "?", ".", "na", "<na>", "n/a", "#n/a", "nan", "null", "missing"}, strings.ToLower(cell))
+// missingMarks are how programs and offices write a missing value. Those that are false may also be words.
+var missingMarks = map[string]bool{
+	"": true, "?": true, ".": true, "na": true, "<na>": true, "n/a": true, "#n/a": true, "nan": true, "null": true, "missing": true,
+	`\n`: true, "#div/0!": true, "#value!": true, "#ref!": true, "#num!": true, "#null!": true, "#name?": true,
+	"-": false, "--": false, "–": false, "—": false, "..": false, "...": false, "…": false, ":": false, "n.a.": false, "none": false, "nil": false,
 }
+
+// isMissing reports whether the cell is a missing value among numbers.
+func isMissing(cell string) bool {
+	_, found := missingMarks[strings.ToLower(cell)]
+	return found
+}
+
+// isMissingWord reports whether it is one among words.
+func isMissingWord(cell string) bool { return missingMarks[strings.ToLower(cell)] }

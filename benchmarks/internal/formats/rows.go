@@ -12,9 +12,11 @@ const (
 	// maxColumns limits the width of a table. Excel's limit is 16384.
 	maxColumns = 1_000_000
 	// A table's shape is judged on its first rows, within these limits.
-	sampleRows, sampleBytes = 200, 1 << 20
+	sampleRows, sampleBytes = 1000, 1 << 20
 	// Of delimiters that do equally well, the first is taken.
-	delimiters = "\t;,| "
+	delimiters = "\t;,| " + string(twoSpaces)
+	// twoSpaces stands for a run of at least two, between cells that may hold one.
+	twoSpaces = '\x00'
 )
 
 // row is a line of a table that is not empty. Its cells are trimmed, and empty
@@ -24,6 +26,8 @@ type row struct {
 	cells          []string
 	fields         int  // With those empty ones.
 	spaced         bool // The delimiter is a space.
+	gap            bool // An empty line comes before it.
+	text           string
 }
 
 func (r row) cell(column int) string {
@@ -59,18 +63,19 @@ func (s sheet) rows() iter.Seq[row] {
 		var (
 			cells []string
 			rest  string
+			gap   bool
 		)
 		for line, text := 1, s.text; text != ""; text = rest {
 			cells, rest = cutRow(cells[:0], text, byte(s.delimiter))
-			r := row{line: line, fields: len(cells), spaced: s.delimiter == ' ', cells: cells}
+			r := row{line: line, fields: len(cells), spaced: s.delimiter == ' ' || s.delimiter == twoSpaces, gap: gap, cells: cells, text: strings.TrimSuffix(text[:len(text)-len(rest)], "\n")}
 			for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
 				r.cells = r.cells[:len(r.cells)-1]
 			}
 			if r.spaced {
 				r.fields = len(r.cells)
 			}
-			r.lastLine = line + strings.Count(strings.TrimSuffix(text[:len(text)-len(rest)], "\n"), "\n")
-			line = r.lastLine + 1
+			r.lastLine = line + strings.Count(r.text, "\n")
+			line, gap = r.lastLine+1, len(r.cells) == 0
 			if len(r.cells) > 0 && !yield(r) {
 				return
 			}
@@ -78,10 +83,22 @@ func (s sheet) rows() iter.Seq[row] {
 	}
 }
 
-// head returns the first rows.
+// isRule reports whether the row is a line of dashes or the like.
+func (r row) isRule() bool {
+	return strings.Trim(r.text, "-=_+|:*~ \t,;─━═┼╪├┤┌┐└┘┬┴") == "" && slices.ContainsFunc([]string{"---", "===", "___", "***", ":-", "|--", "──", "━━", "══"},
+		func(run string) bool { return strings.Contains(r.text, run) })
+}
+
+// head returns the first rows that are not rules. Of a run of comments it has only the last.
 func (s sheet) head() (rows []row) {
 	size := 0
 	for r := range s.rows() {
+		if r.isRule() {
+			continue
+		}
+		if last := len(rows) - 1; last >= 0 && r.isComment() && rows[last].isComment() {
+			rows = rows[:last]
+		}
 		if len(rows) == sampleRows || len(rows) > 3 && size > sampleBytes {
 			break
 		}
@@ -131,11 +148,11 @@ func isTooWide(line string) bool {
 // score rates the delimiter by the share of numbers in each row that it splits.
 func (s sheet) score(mark byte) (score float64) {
 	for _, r := range s.head() {
-		if filled, numbers := r.count(); len(r.cells) > 1 {
+		if filled, numbers := r.count(); len(r.cells) > 1 && !r.isComment() {
 			score += float64(numbers)/float64(filled) + 1e-3
 		}
 	}
-	if s.delimiter == ' ' || s.delimiter == rune(mark) {
+	if s.delimiter == ' ' || s.delimiter == twoSpaces || s.delimiter == rune(mark) {
 		// "1, 2, 3" splits at spaces too, and "1,5 2,5" at commas; a real delimiter takes precedence.
 		return score / 4
 	}

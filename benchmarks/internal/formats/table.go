@@ -1,8 +1,6 @@
 package formats
 
 import (
-	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,6 +14,7 @@ const (
 	SetNoHeader    = "Options.Header = WithoutHeader"
 	SetResponse    = "Options.Response"
 	SetColumns     = "Options.Columns"
+	SetIgnore      = "Options.Ignore"
 	SetDropMissing = "Options.DropMissing"
 	SetComma       = "Options.Decimal = ','"
 	SetMedians     = "Options.Medians"
@@ -40,11 +39,11 @@ const (
 
 // TableOptions are as in problems.Options.
 type TableOptions struct {
-	Role              Role
-	Response, Columns string
-	Header            Header
-	Decimal           byte
-	DropMissing       bool
+	Role                      Role
+	Response, Columns, Ignore string
+	Header                    Header
+	Decimal                   byte
+	DropMissing               bool
 }
 
 // Table is the data of a fit.
@@ -52,32 +51,44 @@ type Table struct {
 	Names    []string  // Of the features.
 	Features []float64 // Row by row.
 	Response []float64 // One for each row: 0 if the role is None.
+	Lines    []int     // Where each row begins in the file.
 	Target   string    // The name of the response.
 	Notes    []string
 }
 
-// table reads the cells of a sheet as numbers.
+// table is one that is being read.
 type table struct {
-	sheet
-	*layout
+	*extent
 	TableOptions
-	mark     byte  // The decimal mark.
-	features []int // Their columns.
-	response int   // Its column, or −1.
-	unused   []int // The columns that must stay empty.
-	labels   classes
+	columns, predictors []*column
+	response            *column // Or nil.
+	mark                byte    // The decimal mark.
+	labels              classes
+	// indicated has the words of each predictor that get an indicator, or nil.
+	indicated [][]string
 }
 
-// ReadTable reads a table of delimited text.
+// ReadTable reads a table of delimited text, in three steps that each note what they decide: it finds
+// the table among the other lines, gives each column a type, and looks for rows that sum up others.
 func ReadTable(text string, o TableOptions) (*Table, error) {
-	t := &table{TableOptions: o, mark: o.Decimal, response: -1}
-	var err error
-	if t.sheet, err = newSheet(text, o.Decimal); err != nil {
+	if err := refuseForeignText(text); err != nil {
 		return nil, err
 	}
-	if t.layout, err = newLayout(t.head(), o.Header); err != nil {
+	s, err := newSheet(text, o.Decimal)
+	if err != nil {
 		return nil, err
 	}
+	t, rows := &table{TableOptions: o, mark: o.Decimal}, 0
+	if t.extent, err = findTable(s, o.Header, &report{}); err != nil {
+		return nil, err
+	}
+	if t.header.spaced && len(t.names) > t.width && o.Columns == "" {
+		return nil, fmt.Errorf("line %d: the header has %d names and the rows %d cells; put quotes around a name that holds a space", t.header.line, len(t.names), t.width)
+	}
+	if len(t.names) > t.width && float64(len(t.names))*float64(strings.Count(text, "\n")) > MaxFileBytes {
+		return nil, fmt.Errorf("line %d: the header has %d names and the rows %d cells", t.header.line, len(t.names), t.width)
+	}
+	t.columns, rows = t.survey()
 	if err = t.choose(); err != nil {
 		return nil, err
 	}
@@ -86,209 +97,42 @@ func ReadTable(text string, o TableOptions) (*Table, error) {
 			return nil, err
 		}
 	}
-	return t.read()
-}
-
-// choose finds the columns of the response and the features.
-func (t *table) choose() (err error) {
-	if len(t.columns) < 2 && (t.Columns == "" || len(t.columns) == 0) {
-		return fmt.Errorf("line %d: a fit needs a response and at least one more column, separated by commas, semicolons, tabs or spaces", t.firstLine)
-	}
-	if t.Role != None {
-		if t.response = t.columns[len(t.columns)-1]; t.Response != "" {
-			if t.response, err = t.find(t.Response, "the response"); err != nil {
-				return err
-			}
-		}
-	}
-	if t.Columns != "" {
-		return t.chooseListed()
-	}
-	if t.doubt != "" {
-		t.note("%s", t.doubt)
-	}
-	for j := range t.width {
-		if _, used := slices.BinarySearch(t.columns, j); used && j != t.response {
-			t.features = append(t.features, j)
-		} else if !used && (j > 0 || !t.indexed) {
-			t.unused = append(t.unused, j)
-		}
-	}
-	return nil
-}
-
-func (t *table) chooseListed() error {
-	list := csv.NewReader(strings.NewReader(t.Columns))
-	list.TrimLeadingSpace, list.LazyQuotes = true, true
-	choices, err := list.Read()
+	data, err := t.read(rows)
 	if err != nil {
-		return fmt.Errorf("%s is no list of columns: %w", quote(t.Columns), err)
+		return nil, err
 	}
-	for _, choice := range choices {
-		switch j, err := t.find(strings.TrimSpace(choice), "a predictor"); {
-		case err != nil:
-			return err
-		case j == t.response:
-			return fmt.Errorf("column %s is the response, and cannot be a predictor too", quote(choice))
-		case slices.Contains(t.features, j):
-			return fmt.Errorf("column %s is chosen twice", quote(choice))
-		default:
-			t.features = append(t.features, j)
-		}
-	}
-	return nil
-}
-
-// eachRow visits the rows of data until visit returns false or an error.
-func (t *table) eachRow(visit func(row) (bool, error)) error {
-	for r := range t.rows() {
-		if r.line < t.firstLine {
-			continue
-		}
-		if more, err := visit(r); !more || err != nil {
-			return err
-		}
-	}
-	return nil
+	t.noteSummaries(data)
+	data.Notes = t.all()
+	return data, nil
 }
 
 // findMark takes the decimal mark from the first cell that proves it. Without
 // one, 1.234 has a decimal point unless semicolons suggest a locale where it
 // may not, and 1,234 is ambiguous.
-func (t *table) findMark() error {
-	var doubt error
+func (t *table) findMark() (doubt error) {
 	var unsure string
-	read := slices.Clone(t.features)
-	if t.response >= 0 {
-		read = append(read, t.response)
+	read := slices.DeleteFunc(append(slices.Clone(t.predictors), t.response), func(c *column) bool { return c == nil || c.numbers == 0 || c.whole })
+	if t.mark = '.'; len(read) == 0 {
+		return nil
 	}
-	err := t.eachRow(func(r row) (bool, error) {
-		for _, j := range read {
-			cell := r.cell(j)
+	for r := range t.data() {
+		for _, c := range read {
+			cell := r.cell(c.number)
 			mark, ambiguous := markOf(cell)
 			if mark != 0 {
 				t.mark = mark
-				return false, nil
+				return nil
 			}
 			if ambiguous && doubt == nil && (t.delimiter == ';' || strings.Contains(cell, ",")) {
-				doubt = t.cellError(r, j, "%s is ambiguous: %w", quote(cell), ErrDecimal)
+				doubt = cellError(r, c, "%s is ambiguous: %w", quote(cell), ErrDecimal)
 			}
 			if ambiguous && unsure == "" && t.delimiter != ',' {
 				unsure = cell
 			}
 		}
-		return true, nil
-	})
-	if t.mark != 0 {
-		return err
 	}
-	t.mark = '.'
 	if unsure != "" {
 		t.note("%s is read with a decimal point; if points stand between thousands, give %s", quote(unsure), SetComma)
 	}
-	return cmp.Or(err, doubt)
-}
-
-func (t *table) read() (*Table, error) {
-	// A cell takes two bytes at least, which bounds the guess on a ragged file.
-	rows := min(strings.Count(t.text, "\n")+1, len(t.text)/(2*len(t.columns))+1)
-	s := &Table{Features: make([]float64, 0, rows*len(t.features)), Response: make([]float64, 0, rows)}
-	for _, j := range t.features {
-		s.Names = append(s.Names, t.name(j))
-	}
-	dropped, lastLine := 0, 0
-	var joined []int // The first lines of rows that take several.
-	err := t.eachRow(func(r row) (bool, error) {
-		if r.isComment() && (t.Columns == "" && !t.indexed || len(r.cells) != t.width) {
-			t.note("line %d skipped as a comment", r.line)
-			return true, nil
-		}
-		before := len(s.Features)
-		err := t.readRow(s, r)
-		if err == nil {
-			lastLine = r.line
-		}
-		if r.lastLine > r.line {
-			joined = append(joined, r.line)
-		}
-		if t.DropMissing && errors.Is(err, ErrMissing) {
-			s.Features, dropped, err = s.Features[:before], dropped+1, nil
-		}
-		return true, err
-	})
-	switch {
-	case err != nil:
-		return nil, err
-	case len(s.Response) == 0:
-		return nil, fmt.Errorf("line %d: no row of data is complete", t.firstLine)
-	case t.Role == Labels:
-		err = t.labels.sign(t, t.response, s.Response)
-	}
-	if len(joined) > 0 {
-		t.note("line %d: a quoted cell goes on over the next line; %d of the %d rows take several lines", joined[0], len(joined), dropped+len(s.Response))
-	}
-	if s.endsInTotal(t.Role) {
-		t.note("line %d is taken as data, though it looks like a total of the rows above", lastLine)
-	}
-	if t.DropMissing {
-		t.note("%d of %d rows dropped for a missing value", dropped, dropped+len(s.Response))
-	}
-	if s.Notes = t.notes; t.response >= 0 {
-		s.Target = t.name(t.response)
-	}
-	return s, err
-}
-
-func (t *table) readRow(s *Table, r row) (err error) {
-	if len(r.cells) > t.width {
-		return t.cellError(r, t.width, "the row has %d cells and the table %d columns", len(r.cells), t.width)
-	}
-	for _, j := range t.unused {
-		if cell := r.cell(j); cell != "" {
-			return t.cellError(r, j, "%s is in a column that has no name and no data above", quote(cell))
-		}
-	}
-	var v float64
-	for _, j := range t.features {
-		if v, err = t.number(r, j); err != nil {
-			return err
-		}
-		s.Features = append(s.Features, v)
-	}
-	switch t.Role {
-	case Numbers:
-		v, err = t.number(r, t.response)
-	case Labels:
-		v, err = t.labels.index(t, r, t.response)
-	case None:
-		v = 0
-	}
-	if err == nil {
-		s.Response = append(s.Response, v)
-	}
-	return err
-}
-
-func (t *table) number(r row, column int) (float64, error) {
-	cell := r.cell(column)
-	if v, ok := parseNumber(cell, t.mark); ok {
-		return v, nil
-	}
-	switch v, truth := parseTruth(cell); {
-	case truth:
-		return v, nil
-	case cell == "":
-		return 0, t.cellError(r, column, "the value is missing; %w", ErrMissing)
-	case isMissing(cell):
-		return 0, t.cellError(r, column, "%s is not a number but a missing value; %w", quote(cell), ErrMissing)
-	case isNumber(cell):
-		return 0, t.cellError(r, column, "%s is not a number with the table's decimal mark, %q", quote(cell), t.mark)
-	case r.line == t.firstLine && t.header.cells == nil:
-		return 0, t.cellError(r, column, "%s is not a number; if this row names the columns, %w", quote(cell), ErrHeader)
-	case r.line == t.firstLine && column == t.response:
-		return 0, t.cellError(r, column, "%s is not a number; %s can choose another response", quote(cell), SetResponse)
-	case r.line == t.firstLine:
-		return 0, t.cellError(r, column, "%s is not a number; %s can leave the column out", quote(cell), SetColumns)
-	}
-	return 0, t.cellError(r, column, "%s is not a number", quote(cell))
+	return doubt
 }

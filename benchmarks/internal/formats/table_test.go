@@ -31,8 +31,10 @@ func TestWhatMayNotBeDataIsNamed(t *testing.T) {
 		"line 2: a quoted cell goes on": "name,u,v\n\"a,1,2\nb\",3,4\nc,5,7\n",
 		"line 5 is taken as data":       "name,u,v\na,1,2\nb,3,4\nc,5,7\nAll,9,13\n",
 		"if points stand between":       "u\tv\n1\t7.250\n2\t640\n",
-		"column 1 is taken as data":     "rownames,u,v\n1,5,2\n2,3,4\n",
-		"it may only name the rows":     "Date,u,v\n199912,5,2\n200001,3,4\n",
+		`("rownames") is left out`:      "rownames,u,v\n1,5,2\n2,3,4\n",
+		"it holds dates":                "Date,u,v\n199912,5,2\n200001,3,4\n",
+		"it may only name the rows":     "id,v\n1,2\n2,4\n",
+		"line 2 skipped as the units":   ",u,v\n-,s,cm\n1,5,2\n2,3,4\n",
 	} {
 		o := TableOptions{}
 		if strings.HasPrefix(text, "name") {
@@ -42,9 +44,7 @@ func TestWhatMayNotBeDataIsNamed(t *testing.T) {
 		require.NoError(t, err, text)
 		assert.Contains(t, strings.Join(table.Notes, "\n"), want)
 	}
-	_, err := ReadTable(",u,v\n-,s,cm\n1,5,2\n2,3,4\n", TableOptions{})
-	require.ErrorContains(t, err, "line 2")
-	_, err = ReadTable(strings.Repeat("1 ", maxColumns+1), TableOptions{})
+	_, err := ReadTable(strings.Repeat("1 ", maxColumns+1), TableOptions{})
 	require.ErrorContains(t, err, "above the limit")
 }
 
