@@ -182,7 +182,8 @@ func TestABlockedSendDoesNotHoldUpACancelledRun(t *testing.T) {
 	conn := l.connect(t)
 	l.silent.Store(true)
 	go func() { // Another user of the connection fills its buffers.
-		for data := make([]byte, 1<<19); !l.down.Load() && conn.Publish("other", data) == nil; {
+		for data := make([]byte, 1<<19); !l.down.Load(); {
+			_ = conn.Publish("other", data) // It fails once the test is over.
 		}
 	}()
 	time.Sleep(500 * time.Millisecond)

@@ -133,9 +133,9 @@ func (j job) prepare(t *table, a mat.Matrix) (*csgm.Method, func(weight float64)
 func portfolio(m *csgm.Method, t *table, a mat.Matrix, limit float64) []terms.Term {
 	var shortfalls mat.Dense
 	shortfalls.Augment(a, mat.NewVecDense(t.rows, slices.Repeat([]float64{1}, t.rows)))
-	zeros := slices.Clip(make([]float64, t.cols))
-	cvar := terms.Sum(t.cols+1, terms.Linear(append(zeros, 1)), terms.Rows(&shortfalls, terms.Quantile(nil, 1)).Times(1/(tail*float64(t.rows))))
-	m.Lower = append(zeros, math.Inf(-1))
+	last := func(v float64) []float64 { return append(make([]float64, t.cols, t.cols+1), v) }
+	cvar := terms.Sum(t.cols+1, terms.Linear(last(1)), terms.Rows(&shortfalls, terms.Quantile(nil, 1)).Times(1/(tail*float64(t.rows))))
+	m.Lower = last(math.Inf(-1))
 	m.Constraints = []csgm.Constraint{csgm.AtMost(append(slices.Repeat([]float64{1}, t.cols), 0), 1), csgm.Limit(cvar, limit)}
 	return []terms.Term{terms.Linear(append(slices.Clone(t.y), 0)).Times(-1)}
 }

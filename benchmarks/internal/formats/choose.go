@@ -78,7 +78,7 @@ func (t *table) chooseResponse(present []*column, isIgnored func(*column) bool) 
 // serve only if there is nothing else, as in a trend, and never as the returns of an asset.
 func (t *table) choosePredictors(candidates []*column) {
 	usual := func(c *column) bool {
-		return c.kind == numeric && !(c.doubtful && t.Role == None && c.whole) || c.kind == category && t.Role != None
+		return c.kind == numeric && (t.Role != None || !c.doubtful || !c.whole) || c.kind == category && t.Role != None
 	}
 	alone := !slices.ContainsFunc(candidates, usual) && t.Role != None
 	for _, c := range candidates {

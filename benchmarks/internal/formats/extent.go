@@ -165,7 +165,7 @@ func (e *extent) aside(r row) string {
 		return ""
 	}
 	switch filled, numbers := r.count(); {
-	case r.isComment() && !(e.shape.startsWithWord() && e.shape.fits(r) && numbers > 0):
+	case r.isComment() && (!e.shape.startsWithWord() || !e.shape.fits(r) || numbers == 0):
 		return "a comment"
 	case e.header.cells != nil && slices.Equal(r.cells, e.header.cells) && slices.ContainsFunc(r.cells, isWord):
 		return "the header again"

@@ -78,7 +78,7 @@ func ReadTable(text string, o TableOptions) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, rows := &table{TableOptions: o, mark: o.Decimal}, 0
+	t := &table{TableOptions: o, mark: o.Decimal}
 	if t.extent, err = findTable(s, o.Header, &report{}); err != nil {
 		return nil, err
 	}
@@ -88,7 +88,8 @@ func ReadTable(text string, o TableOptions) (*Table, error) {
 	if len(t.names) > t.width && float64(len(t.names))*float64(strings.Count(text, "\n")) > MaxFileBytes {
 		return nil, fmt.Errorf("line %d: the header has %d names and the rows %d cells", t.header.line, len(t.names), t.width)
 	}
-	t.columns, rows = t.survey()
+	columns, rows := t.survey()
+	t.columns = columns
 	if err = t.choose(); err != nil {
 		return nil, err
 	}

@@ -42,18 +42,17 @@ type descent struct {
 
 func (d *descent) slope(k int) float64 { return d.slopes[k] + d.product(k) }
 
-// solve brings the violation down to enough, and reports whether it got there.
-func (d *descent) solve(enough float64) bool {
+// solve brings the violation down to enough, if the budget allows.
+func (d *descent) solve(enough float64) {
 	for d.spent < d.budget && d.yield() {
 		violation, changes := d.sweep()
 		if !(violation > enough) {
-			return true
+			return
 		}
 		if float64(changes) <= calmShare*float64(len(d.order)) {
 			d.face(enough / 2)
 		}
 	}
-	return false
 }
 
 // sweep minimises in each coordinate and group in turn, in a shuffled order. It returns the

@@ -58,21 +58,26 @@ func Recognise(f *sum.Function, set *feasible.Set) *Shape {
 			return nil
 		}
 	}
-	s.Dual = s.Table.Loss.Kink.Sharp()
+	if s.Dual = s.Table.Loss.Kink.Sharp(); !s.checkVariables() {
+		return nil
+	}
+	return s
+}
+
+// checkVariables sets Unpenalised, and reports whether the variables' own parts suit the form. A norm
+// goes only with a ridge, and so does the dual, which can spare one variable.
+func (s *Shape) checkVariables() bool {
 	for j := range s.variables {
 		c := &s.variables[j]
 		plain := c.left == c.right && math.IsInf(c.lower, -1) && math.IsInf(c.upper, 1)
 		if !plain && (s.Dual || s.grouped[j]) || s.Dual && s.grouped[j] {
-			return nil
+			return false
 		}
 		if c.ridge == 0 && c.left == c.right && !s.grouped[j] {
 			s.Unpenalised = append(s.Unpenalised, j)
 		}
 	}
-	if s.Dual && len(s.Unpenalised) > min(1, n-1) {
-		return nil
-	}
-	return s
+	return !s.Dual || len(s.Unpenalised) <= min(1, len(s.variables)-1)
 }
 
 // add takes in a term, and reports whether it is separate in each variable or group.

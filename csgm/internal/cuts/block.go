@@ -21,11 +21,14 @@ import (
 )
 
 const (
-	// A block keeps two cuts for each variable and spareCuts more, but at most MaxCuts:
-	// the work of a wide one grows as their square.
-	spareCuts, MaxCuts = 10, 100
-	// A cut goes after MaxIdle calls with less than IdleShare of an even weight.
-	MaxIdle, IdleShare = 15, 1e-3
+	// MaxCuts is the most that a block keeps, for the work of a wide one grows as their square.
+	MaxCuts = 100
+	// Up to that it keeps two for each variable and spareCuts more.
+	spareCuts = 10
+	// MaxIdle is the number of calls after which an idle cut goes.
+	MaxIdle = 15
+	// IdleShare is that of an even weight below which a cut is idle.
+	IdleShare = 1e-3
 	// Cuts are dense rows from this many variables on, if this share of entries is not 0.
 	denseFrom, denseShare = 12, 0.3
 	// typicalCuts is how many a block is taken to have, to foresee the work.
@@ -230,7 +233,10 @@ func (b *Block) Width() int { return min(len(b.vars), b.room) }
 // Weights yields that of each cut.
 func (b *Block) Weights() iter.Seq[*float64] {
 	return func(yield func(*float64) bool) {
-		for k := 0; k < len(b.cuts) && yield(&b.cuts[k].weight); k++ {
+		for _, c := range b.cuts {
+			if !yield(&c.weight) {
+				return
+			}
 		}
 	}
 }

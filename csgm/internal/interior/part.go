@@ -99,7 +99,8 @@ func (p *part) load(s *Solver, source *Part, limit *Limit) {
 		return
 	}
 	if limit.Room < 0 && p.origin.Slope > 0 && math.IsInf(limit.Penalty, 1) {
-		p.origin.Outside += math.Pow(limit.Room/p.origin.Slope, 2)
+		distance := limit.Room / p.origin.Slope
+		p.origin.Outside += distance * distance
 	}
 	p.means = vec.Sized(p.means, len(s.Z))
 	p.bound.attach(&s.parts[0], append(p.bound.kinks[:0], Kink{sum.Kink{At: limit.Room, Upper: limit.Penalty}, limit.Row}))

@@ -56,8 +56,8 @@ type Part struct {
 
 // Reset empties the part, for so many free variables.
 func (p *Part) Reset(free int) {
-	cost := append(p.Cost[:0], make([]float64, free)...)
-	*p = Part{cost, p.Quadratics[:0], p.Kinks[:0], p.Domains[:0], p.Maxima[:0], p.Cuts[:0], p.Norms[:0], p.Places[:0]}
+	p.Cost = append(p.Cost[:0], make([]float64, free)...)
+	*p = Part{p.Cost, p.Quadratics[:0], p.Kinks[:0], p.Domains[:0], p.Maxima[:0], p.Cuts[:0], p.Norms[:0], p.Places[:0]}
 }
 
 // Limit is the constraint that a Part is at most Room.

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -108,7 +109,7 @@ func (p *Program) Certify(c *model.Certificate, x cut.Point, centre *sum.Answer)
 	if p.basis == nil && (len(p.Blocks) > 0 || len(p.Objective.Learned) > 0 || p.squares == nil) {
 		return
 	}
-	size, squares := max(p.Objective.ProductSize(centre), p.Problem.Size), p.squares
+	size, squares := cmp.Or(max(p.Objective.ProductSize(centre), p.Problem.Size), 1), p.squares
 	if p.basis != nil {
 		squares = p.Problem.Metric
 	}

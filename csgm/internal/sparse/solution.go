@@ -287,11 +287,14 @@ func (s *solution) finish(want float64) bool {
 // tryFaces makes a face of the solver's step the trial if it is feasible and loses no more than
 // want, and reports whether one was. Only an exact model then looks for a better one.
 func (s *solution) tryFaces(want float64) (found bool) {
-	p, highest := s.program, s.program.Solver.Value+want
+	p, highest, lowest := s.program, s.program.Solver.Value+want, math.Inf(-1)
+	if solver := p.Solver; p.Constrained() { // A face below the dual bound has gained by breaking rows within their tolerance.
+		lowest = solver.Value - solver.Gap - solver.DualResidual*p.Size() - want
+	}
 	s.onFace = true
 	for face := range p.Solver.Faces() {
 		s.work += p.Layout.StepWork()
-		usable := face.Value <= highest && p.FacePoint(s.candidate, s.x.X, face.D) <= feasible.Tolerance
+		usable := lowest <= face.Value && face.Value <= highest && p.FacePoint(s.candidate, s.x.X, face.D) <= feasible.Tolerance
 		if usable {
 			s.keep(-face.Value, 0)
 			found, highest = true, face.Value

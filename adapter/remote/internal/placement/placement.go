@@ -27,7 +27,7 @@ type Worker struct {
 	ID uint64
 	// slowness is the logarithm of how many times as long as the fastest it takes.
 	slowness float64
-	suspect bool // It had a block that is odd.
+	suspect  bool // It had a block that is odd.
 }
 
 func (w *Worker) factor() float64 { return math.Exp(w.slowness) }

@@ -21,7 +21,10 @@ func makespan(blocks []Block, workers []*Worker, costs, factors []float64) (end 
 	for now := time.Duration(0); len(queue) > 0; now += 10 * time.Millisecond {
 		for i, w := range workers {
 			others := func(yield func(Other) bool) {
-				for o := 0; o < len(workers) && (o == i || yield(Other{workers[o], max(0, free[o]-now)})); o++ {
+				for o := range workers {
+					if o != i && !yield(Other{workers[o], max(0, free[o]-now)}) {
+						return
+					}
 				}
 			}
 			k := Pick(w, slices.All(queue), others, func(o *Worker) bool { return free[o.ID] <= now })
