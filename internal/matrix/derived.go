@@ -127,3 +127,31 @@ func (m *Matrix) AddSizeBounds(dst, y []float64) {
 		dst[j] += norm * math.Sqrt(square)
 	}
 }
+
+// Less returns A − uvᵀ, for a v that is 0 but in the given columns, which rise.
+func (m *Matrix) Less(u, v []float64, columns []int32) *Matrix {
+	if m.Dense() {
+		less := NewDense(m.Rows, m.Cols, m.Cols, make([]float64, m.Stored()))
+		for i, row := range m.views {
+			floats.AddScaledTo(less.views[i], row, -u[i], v)
+		}
+		return less
+	}
+	less := NewSparse(m.Cols)
+	for i := range m.Rows {
+		rest := columns
+		for j, entry := range m.Entries(i) {
+			for ; len(rest) > 0 && int(rest[0]) <= j; rest = rest[1:] {
+				if int(rest[0]) < j {
+					less.Append(rest[0], -u[i]*v[rest[0]])
+				}
+			}
+			less.Append(int32(j), entry-u[i]*v[j])
+		}
+		for _, j := range rest {
+			less.Append(j, -u[i]*v[j])
+		}
+		less.EndRow()
+	}
+	return less
+}

@@ -23,3 +23,11 @@ func TestGramAgreesWithMat(t *testing.T) {
 		}
 	}
 }
+
+func TestLessAgainstArithmeticOnPaper(t *testing.T) {
+	a := NewDense(2, 4, 4, []float64{0, 5, 1, 0, 2, 0, 0, 3})
+	for _, m := range []*Matrix{a, a.Compressed()} {
+		less := m.Less([]float64{1, 2}, []float64{1, 0, 0, 4}, []int32{0, 3})
+		require.True(t, mat.Equal(less, mat.NewDense(2, 4, []float64{-1, 5, 1, -4, 0, 0, 0, -5})))
+	}
+}

@@ -7,18 +7,26 @@ import (
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/workset"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
+
+// A column is centred if the spared one explains this share of its square.
+const offsetShare = 0.2
 
 // dual solves for kinked losses under a ridge (Hsieh and others, 2008). Its coordinates are the
 // slopes y of the rows, within their intervals, and it minimises
 //
 //	Σ Atᵢyᵢ + ½Σ (Aᵀy + cost)ⱼ²/ridgeⱼ,   where x = −(Aᵀy + cost)/ridge.
 //
-// A variable that the ridge spares gets a proximal term, whose centre each round moves to it.
+// A variable that the ridge spares gets a proximal term, whose centre each round moves to it. It
+// also takes up the offsets of the other columns, beside which sweeps would crawl.
 type dual struct {
 	*Model
-	rows []coordinate
+	// table is the model's, less means[j] times the spared column in each column j.
+	table        *matrix.Matrix
+	means, costs []float64
+	rows         []coordinate
 	// inverses has 1/ridge for each variable, and norms the curvature of each row.
 	inverses, norms []float64
 	products        []float64
@@ -31,23 +39,24 @@ type dual struct {
 func newDual(m *Model) *dual {
 	a := m.Table.A
 	d := &dual{Model: m, rows: make([]coordinate, a.Rows), inverses: make([]float64, a.Cols), products: make([]float64, a.Rows), spared: -1}
+	d.table, d.means, d.costs = a, make([]float64, a.Cols), make([]float64, a.Cols)
+	for _, j := range m.Unpenalised {
+		d.spare(j)
+	}
 	ridges, total := make([]float64, a.Cols), 0.0
-	for j, square := range a.Squares() {
+	for j, square := range d.table.Squares() {
+		d.costs[j] += m.variables[j].cost
 		if ridges[j] = m.variables[j].ridge; ridges[j] > 0 {
 			total += square / ridges[j]
 		}
 	}
 	for _, j := range m.Unpenalised { // It weighs as much as the mean of a few other columns of a row.
-		d.spared, d.column = j, make([]float64, a.Rows)
 		ridges[j] = max(a.Squares()[j]/total*math.Sqrt(float64(a.Stored())/float64(a.Rows)), 1/cut.Runaway)
-		for i := range d.column {
-			d.column[i] = a.At(i, j)
-		}
 	}
 	for j, ridge := range ridges {
 		d.inverses[j] = 1 / ridge
 	}
-	d.norms = a.RowNorms(ridges)
+	d.norms = d.table.RowNorms(ridges)
 	for i := range d.rows {
 		k := m.Table.Kink(i)
 		if d.rows[i] = (coordinate{cost: k.At, lower: k.Lower, upper: k.Upper}); m.memory.slopes != nil {
@@ -57,11 +66,32 @@ func newDual(m *Model) *dual {
 	}
 	m.memory.slopes = m.rowSlopes
 	if d.spared >= 0 {
-		d.centre = m.reader.Centre.X[d.spared]
+		d.centre = m.reader.Centre.X[d.spared] + floats.Dot(d.means, m.reader.Centre.X)
 	}
-	a.SharedTransposed(m.gradient, m.rowSlopes)
+	d.table.SharedTransposed(m.gradient, m.rowSlopes)
 	d.pass()
 	return d
+}
+
+// spare sets the spared variable, and centres the columns that are mostly a multiple of its own.
+// Those are mostly filled, so a sparse table stays sparse.
+func (d *dual) spare(spared int) {
+	a, squares := d.table, d.table.Squares()
+	d.spared, d.column = spared, make([]float64, a.Rows)
+	for i := range d.column {
+		d.column[i] = a.At(i, spared)
+	}
+	a.SharedTransposed(d.means, d.column)
+	var offset []int32
+	for j, product := range d.means {
+		if d.means[j] = 0; j != spared && product*product > offsetShare*squares[j]*squares[spared] {
+			d.means[j], offset = product/squares[spared], append(offset, int32(j))
+		}
+		d.costs[j] = -d.means[j] * d.variables[spared].cost
+	}
+	if offset != nil {
+		d.table = a.Less(d.column, d.means, offset)
+	}
 }
 
 // take needs nothing of an answer but the products, if it is at the point of the slopes.
@@ -74,10 +104,10 @@ func (d *dual) take(a *sum.Answer) {
 
 func (d *dual) point(x []float64) {
 	for j := range x {
-		x[j] = -(d.gradient[j] + d.variables[j].cost) * d.inverses[j]
+		x[j] = -(d.gradient[j] + d.costs[j]) * d.inverses[j]
 	}
 	if d.spared >= 0 {
-		x[d.spared] += d.centre
+		x[d.spared] += d.centre - floats.Dot(d.means, x)
 	}
 }
 
@@ -130,7 +160,7 @@ func (d *dual) round(factor float64) (last, gained bool) {
 	s.set, s.slopes, s.order, d.columns = s.set[:0], s.slopes[:0], s.order[:0], d.columns[:0]
 	for i, margin := range d.margins {
 		if margin <= most {
-			index, values := d.Table.A.Row(i)
+			index, values := d.table.Row(i)
 			s.set, s.slopes, s.order = append(s.set, d.rows[i]), append(s.slopes, -d.products[i]), append(s.order, len(numbers))
 			numbers, d.columns = append(numbers, i), append(d.columns, column{index, values})
 		}
