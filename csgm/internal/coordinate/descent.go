@@ -19,6 +19,8 @@ const (
 	faceGain = 0.01
 	// The search along their step halves it at most so many times.
 	maxHalvings = 10
+	// A sweep takes runs of up to longestRun neighbours, which spares the cache, if it has leastRuns of them.
+	longestRun, leastRuns = 16, 2000
 )
 
 // descent minimises a quadratic model plus the coordinates' own parts, on a working set.
@@ -59,7 +61,7 @@ func (d *descent) solve(enough float64) {
 // violation that it met, and how many it moved onto or off a kink.
 func (d *descent) sweep() (violation float64, changes int) {
 	d.spent += d.work()
-	d.random.Shuffle(len(d.order), func(i, j int) { d.order[i], d.order[j] = d.order[j], d.order[i] })
+	d.shuffle()
 	for _, k := range d.order {
 		c, slope := &d.set[k], d.slope(k)
 		v := c.violation(slope)
@@ -77,6 +79,16 @@ func (d *descent) sweep() (violation float64, changes int) {
 		violation += d.groups[g].sweep(d)
 	}
 	return math.Sqrt(violation), changes
+}
+
+// shuffle changes the order. In a large set, neighbours in memory stay together in runs.
+func (d *descent) shuffle() {
+	run := min(longestRun, 1+len(d.order)/leastRuns)
+	d.random.Shuffle(len(d.order)/run, func(i, j int) {
+		for k := range run {
+			d.order[i*run+k], d.order[j*run+k] = d.order[j*run+k], d.order[i*run+k]
+		}
+	})
 }
 
 // face takes conjugate gradients in the free coordinates, scaled by the diagonal. That is
