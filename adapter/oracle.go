@@ -26,13 +26,17 @@ func Problem(oracle Oracle) optimize.Problem {
 	return optimize.Problem{Func: s.Func, Grad: s.Grad}
 }
 
-// Sum returns the oracle of f₀ + … + f_{terms−1}, evaluated on several cores.
-// A call term(i, grad, x) returns fᵢ(x) and adds a subgradient of fᵢ to grad;
-// it must be safe to make such calls at the same time with different grad.
+// Sum returns one oracle for f₀ + f₁ + …, whose parts are evaluated on several cores. The
+// method sees only their total. For csgm, prefer terms.Sum with terms.Blocks, which shows it
+// each part and needs far fewer calls. This one takes less memory for very many parts.
 //
-// The terms are added in an order that depends on their number alone, so the
+// There are so many parts as terms says. A call term(i, grad, x) returns fᵢ(x) and adds a
+// subgradient of fᵢ to grad; it must be safe to make such calls at the same time with
+// different grad.
+//
+// The parts are added in an order that depends on their number alone, so the
 // result is the same, bit for bit, on any number of cores. A cheap sum stays on
-// the caller's goroutine, and no goroutine outlives a call. Where single terms
-// take only nanoseconds, as the rows of a table do, make each term a block of
+// the caller's goroutine, and no goroutine outlives a call. Where single parts
+// take only nanoseconds, as the rows of a table do, make each part a run of
 // them. The oracle is safe for concurrent use.
 func Sum(terms int, term func(i int, grad, x []float64) float64) Oracle { return sum.Sum(terms, term) }

@@ -28,7 +28,8 @@ var CutsNotRecorded = early("CutsNotRecorded", "the Converger's Cuts must also b
 
 // Statuses that Options.Observe receives as Step.Restart. None ends a run.
 var (
-	// NormRestart means that the aggregate subgradient became too short to
+	// NormRestart means, for csgm's default method, that two cuts were merged to make
+	// room. For the others it means that the aggregate subgradient became too short to
 	// give a direction, and was replaced.
 	NormRestart = early("NormRestart", "norm restart: the run is not over")
 	// DistanceRestart means that the iterate left the region that the

@@ -17,6 +17,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/benchmarks/internal/corpus"
 	"github.com/nonsmooth/nonsmooth/benchmarks/problems"
 	"github.com/nonsmooth/nonsmooth/csgm"
+	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
 // outcome is a result with the history of its gap.
@@ -70,6 +71,24 @@ func TestZeroValueOnRealProblems(t *testing.T) {
 		calls := stat.GeometricMean(stopped[name], nil)
 		t.Logf("%d %s: %.0f calls to 1e-6, %.0f to the stop", len(reached[name]), name, stat.GeometricMean(reached[name], nil), calls)
 		assert.Less(t, calls, most, name)
+	}
+}
+
+func TestTermsOnRealProblems(t *testing.T) {
+	calls := map[string][]float64{}
+	for _, p := range corpus.Load(t, 500) {
+		if p.Terms == nil {
+			continue
+		}
+		o := solve(t, p, &csgm.Method{Terms: p.Terms}, nil)
+		assert.False(t, o.Status.Early(), "%s ended with %v", p.Name, o.Status)
+		assert.InDelta(t, 0, p.Gap(o.F), 1e-6, p.Name)
+		name := map[bool]string{true: "ready-made", false: "with blocks"}[(*sum.Function)(p.Terms).ReadyMade()]
+		calls[name] = append(calls[name], float64(o.FuncEvaluations))
+	}
+	for name, most := range map[string]float64{"ready-made": 3, "with blocks": 55} {
+		t.Logf("%d sums, %s: %.1f calls to the stop", len(calls[name]), name, stat.GeometricMean(calls[name], nil))
+		assert.Less(t, stat.GeometricMean(calls[name], nil), most, name)
 	}
 }
 

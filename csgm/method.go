@@ -34,7 +34,7 @@ var (
 //
 //	y = x − tBBᵀΣwⱼgⱼ,   where w ≥ 0, Σwⱼ = 1 minimises ½t‖BᵀΣwⱼgⱼ‖² + Σwⱼeⱼ.
 //
-// It moves to y if f is lower there, and adapts t to how much of the promised decrease
+// It moves to y if f is lower there, and adapts t to how much of the predicted decrease
 // came. The matrix B is its [Metric], which learns the shape of f much as BFGS does.
 // Merging two cuts for lack of room is its norm restart, and beginning again when stuck
 // its cycle restart.

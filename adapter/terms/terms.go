@@ -1,12 +1,12 @@
-// Package terms writes a convex function as a sum: of losses on the rows of a matrix, of
-// linear and quadratic parts, and of blocks with oracles of your own.
+// Package terms writes a convex function as a sum: of losses on the rows of a matrix, of norms
+// and maxima, of linear and quadratic parts, and of blocks with oracles of your own.
 //
 //	f := terms.Sum(n, terms.Rows(a, terms.Squared(y)), terms.L1(nil).Times(0.1))
 //	result, err := optimize.Minimize(f.Problem(), x0, nil, &csgm.Method{Terms: f})
 //
 // The sum is an ordinary optimize.Problem, which any method can take, and it works out
-// the subgradient for you. Given the terms too, csgm keeps a model of each, and needs
-// about ten calls where it would need hundreds.
+// the subgradient for you. Given the terms too, csgm keeps a model of each. It solves
+// a sum of ready-made terms in a few calls, and one with blocks in a few dozen.
 //
 // A mistake in a term is an adapter.ErrSetting from Minimize. It names the term by its
 // place among the arguments of [Sum], from 0. Terms keep their arguments without copying

@@ -146,7 +146,8 @@ func (t *contest) remarks(e entry) (lines []string) {
 		}
 	}
 	if t.telling(e) {
-		lines = append(lines, wrap("  ", fmt.Sprintf("%s: nothing within %.4g of its solution is better by more than %s.", e.Method, e.proof.Radius, twoDigits(e.proof.Gap))))
+		lines = append(lines, wrap("  ", fmt.Sprintf("%s: its value is at most %s from the best. The proof covers all points up to a distance of %.4g from its solution.",
+			e.Method, twoDigits(e.proof.Gap), e.proof.Radius)))
 	}
 	if e.proof != nil && e.Status == adapter.Stalled && e.proof.Contradiction > 0 {
 		lines = append(lines, fmt.Sprintf("  %s: cuts contradict values by up to %s.", e.Method, twoDigits(e.proof.Contradiction)))

@@ -54,7 +54,7 @@ func TestFiles(t *testing.T) {
 	stdout, stderr, exit := compare(t, "-methods", "csgm", "lad:"+file(t, "line.csv", "My data\n"+line), "setcover:"+cover)
 	assert.Zero(t, exit)
 	assert.Contains(t, stderr, "line 1 skipped as a title")
-	assert.Regexp(t, `minimum .*\ncsgm +33 +\d+ .*s +MethodConverge +\d\.\de-\d\d\n  csgm: nothing within 2\.236 `, stdout)
+	assert.Regexp(t, `minimum .*\ncsgm +33 +\d+ .*s +MethodConverge +\d\.\de-\d\d\n  csgm: its value is at most [^:]*distance\s+of\s+2\.236\s`, stdout)
 	assert.Regexp(t, `\n  x +2\n  \(intercept\) +1\n`, stdout)
 	assert.Regexp(t, `maximum .*\ncsgm +3 `, stdout)
 }

@@ -75,9 +75,9 @@ func (s *Rule) Tell(trial adapter.Trial) adapter.Outcome {
 func (s *Rule) judge(trial adapter.Trial) {
 	st, x := &s.step, s.state.Current
 	st.measurement, st.trial = s.aggregate.measure(x.X, trial.Point), trial.Point
-	change, promise := trial.F-x.F, trial.Fraction*s.multiple*st.pp
+	change, predicted := trial.F-x.F, trial.Fraction*s.multiple*st.pp
 	switch {
-	case change < 0 && change <= -s.Theta*promise:
+	case change < 0 && change <= -s.Theta*predicted:
 		st.kind = adapter.Descent
 	case trial.F <= s.mu:
 		st.kind = adapter.NonDescent

@@ -98,16 +98,16 @@ func (s *scales) region(x []float64, c *model.Certificate, g Goal, gap float64) 
 	return r
 }
 
-// units returns those in which slopes with these doubts are of like size, or nil if
+// units returns those in which slopes with these roundings are of like size, or nil if
 // the ones in use are not far from them.
-func (s *scales) units(x, doubts []float64, g Goal, inUse []float64) []float64 {
+func (s *scales) units(x, roundings []float64, g Goal, inUse []float64) []float64 {
 	most := g.Scale * cut.Roundoff(len(x))
-	for i, doubt := range doubts {
+	for i, doubt := range roundings {
 		most = max(most, doubt*math.Abs(x[i]))
 	}
-	units := make([]float64, len(doubts))
+	units := make([]float64, len(roundings))
 	lowest, highest := math.Inf(1), 0.0
-	for i, doubt := range doubts {
+	for i, doubt := range roundings {
 		units[i] = feasible.PowerOfTwo(min(s.reach(i, doubt, g.Reach, g.Scale), most/doubt))
 		ratio := units[i]
 		if inUse != nil {
@@ -124,7 +124,7 @@ func (s *scales) units(x, doubts []float64, g Goal, inUse []float64) []float64 {
 // UnitsOfSteepest is [Judge.Units] by the steepest slopes seen. Those may be of a
 // penalty far from x, so it is for a run that has nothing else to try.
 func (s *scales) UnitsOfSteepest(x []float64, g Goal, inUse []float64) []float64 {
-	doubts := slices.Clone(s.seen)
-	floats.Scale(cut.Roundoff(len(x)), doubts)
-	return s.units(x, doubts, g, inUse)
+	roundings := slices.Clone(s.seen)
+	floats.Scale(cut.Roundoff(len(x)), roundings)
+	return s.units(x, roundings, g, inUse)
 }
