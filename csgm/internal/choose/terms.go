@@ -20,12 +20,9 @@ const (
 	// With any metric they are dealt into fewer groups while a factorisation takes more than
 	// groupedWork multiplications, and that saves at least half of them.
 	groupedWork = 2e9
-	// The share of blocks is blockWork multiplications, or some seconds, and that of smooth
+	// The share of blocks beyond cheapWidth is blockWork multiplications, or a few seconds, and that of smooth
 	// Custom losses smoothWork, or some milliseconds: cuts follow a curve only slowly.
-	blockWork, smoothWork = 1e10, 3e7
-	// Blocks have no such limit where a step of the solver takes at most cheapStep. They may be
-	// dearer than that themselves, and another model would need several times the calls.
-	cheapStep = 1e8
+	blockWork, smoothWork = 4e9, 3e7
 )
 
 // termwise returns the sparse model of the terms, with its layout. If there is another way to
@@ -49,7 +46,7 @@ func (c chooser) termwise(optional bool) (bundle.Candidate, *kkt.Layout) {
 	case !optional || slices.ContainsFunc(f.Terms(), promisesZeros):
 	case f.Blocks() == 0:
 		candidate.Work = smoothWork
-	case layout.StepWork() > cheapStep:
+	case width(c.blocks(), f.Blocks(), c.set.N) > cheapWidth: // Narrower ones may be dear, and another model needs more calls.
 		candidate.Work = blockWork
 	}
 	if f.Blocks() == 1 {
@@ -63,12 +60,17 @@ func promisesZeros(t sum.Term) bool {
 	return t.HasRows() && t.Loss.Custom == nil && t.Loss.Kink.Sharp() && t.A.Rows <= t.A.Cols
 }
 
+// blocks returns the variables of each.
+func (c chooser) blocks() (vars [][]int) {
+	for _, t := range c.Reader.Function.Terms() {
+		vars = append(vars, t.Vars...)
+	}
+	return vars
+}
+
 // groups returns the number of models for the blocks.
 func (c chooser) groups() int {
-	var blocks [][]int
-	for _, t := range c.Reader.Function.Terms() {
-		blocks = append(blocks, t.Vars...)
-	}
+	blocks := c.blocks()
 	apart := width(blocks, len(blocks), c.set.N)
 	if c.Metric == Sparse || apart <= cheapWidth {
 		return len(blocks)
