@@ -26,7 +26,7 @@ func TestEachRecipeIsPartOfItsExample(t *testing.T) {
 	page, err := os.ReadFile("recipes.md")
 	require.NoError(t, err)
 	recipes := regexp.MustCompile(`(?s)\[Example\]\((.*?)\).*?`+"```go\n(.*?)```").FindAllSubmatch(page, -1)
-	require.Len(t, recipes, 7)
+	require.Len(t, recipes, 16)
 	for _, recipe := range recipes {
 		example, err := os.ReadFile(string(recipe[1]))
 		require.NoError(t, err)

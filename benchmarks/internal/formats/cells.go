@@ -15,6 +15,10 @@ const maxStrayQuotes = 16
 // part of its own cell, and not as the start of one that holds the rest of the file.
 func cutRow(cells []string, text string, delimiter byte) (_ []string, rest string) {
 	for {
+		if end := plainEnd(text, delimiter); end > 0 && text[end] == delimiter {
+			cells, text = append(cells, text[:end]), text[end+1:]
+			continue
+		}
 		text = strings.TrimLeftFunc(text, func(r rune) bool { return isPadding(r) && r != '\n' && (r != '\t' || delimiter != '\t') })
 		closing := closingQuote(text, delimiter)
 		end := closing + cellEnd(text[closing:], delimiter)
@@ -30,12 +34,24 @@ func cutRow(cells []string, text string, delimiter byte) (_ []string, rest strin
 	}
 }
 
+// plainEnd returns the length of the number at the start of text, as a program writes it, or 0 if
+// nothing follows. Most cells are such, and need no search for quotes or padding.
+func plainEnd(text string, delimiter byte) int {
+	for i := range len(text) {
+		if c := text[i]; c < '-' || c > '9' || c == delimiter {
+			return i
+		}
+	}
+	return 0
+}
+
 // unwrapped returns a cell without single quotes, or the ="…" that keeps Excel from converting it.
 func unwrapped(cell string) string {
-	for _, pair := range [][2]string{{"'", "'"}, {`="`, `"`}} {
-		if rest, found := strings.CutPrefix(cell, pair[0]); found && strings.HasSuffix(rest, pair[1]) {
-			return strings.TrimSuffix(rest, pair[1])
-		}
+	switch last := len(cell) - 1; {
+	case last > 0 && cell[0] == '\'' && cell[last] == '\'':
+		return cell[1:last]
+	case last > 1 && cell[:2] == `="` && cell[last] == '"':
+		return cell[2:last]
 	}
 	return cell
 }

@@ -90,7 +90,10 @@ func (e *extent) survey() (columns []*column, rows int) {
 		c.suspect = j == 0 && e.names != nil || idName.MatchString(c.name) || counterName.MatchString(c.name) || dateName.MatchString(c.name)
 		columns = append(columns, c)
 	}
-	for r := range e.data() {
+	for r := range e.rows() {
+		if e.noteSkipped(r) {
+			continue
+		}
 		for j, c := range columns {
 			c.see(r.cell(j))
 		}

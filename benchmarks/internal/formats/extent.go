@@ -100,18 +100,24 @@ func findTable(s sheet, header Header, notes *report) (*extent, error) {
 	}
 	e.firstLine, e.width = rows[0].line, mode(rows, func(r row) int { return len(r.cells) }, cmp.Compare)
 	e.nameColumns(rows[0])
-	for r := range s.rows() {
-		if r.line >= e.endLine {
-			e.skip(r, "a footnote")
-		} else if r.isRule() {
-			e.skip(r, "a rule")
-		} else if why := e.aside(r); why != "" && r.line > max(e.header.line, e.titleLine) {
-			e.skip(r, why)
-		} else if r.line < e.firstLine && r.line != e.header.line && r.isComment() {
-			e.skip(r, "a comment")
-		}
-	}
 	return e, nil
+}
+
+// noteSkipped reports whether a line is no row of data, and notes that unless it is a title or the header.
+func (e *extent) noteSkipped(r row) bool {
+	switch why := e.aside(r); {
+	case r.line >= e.endLine:
+		e.skip(r, "a footnote")
+	case r.isRule():
+		e.skip(r, "a rule")
+	case why != "" && r.line > max(e.header.line, e.titleLine):
+		e.skip(r, why)
+	case r.line >= e.firstLine:
+		return false
+	case r.line != e.header.line && r.isComment():
+		e.skip(r, "a comment")
+	}
+	return true
 }
 
 // skipTitles returns the rows from the header on or, if there is none, from the data on.

@@ -94,7 +94,7 @@ func leadingMinus(cell string) string {
 
 func inThousands(groups []string) bool {
 	for i, group := range groups {
-		if strings.Trim(group, "0123456789") != "" || i > 0 && len(group) != 3 {
+		if !allDigits(group) || i > 0 && len(group) != 3 {
 			return false
 		}
 	}
@@ -103,6 +103,10 @@ func inThousands(groups []string) bool {
 
 // isNumber reports whether cell is a number under either decimal mark.
 func isNumber(cell string) bool {
+	const longest = 300 // Beyond that it may overflow.
+	if whole, fraction, _ := strings.Cut(strings.TrimPrefix(cell, "-"), "."); whole != "" && len(whole) < longest && allDigits(whole) && allDigits(fraction) {
+		return true
+	}
 	_, ok := parseNumber(cell, '.')
 	if !ok {
 		_, ok = parseNumber(cell, ',')
@@ -110,10 +114,22 @@ func isNumber(cell string) bool {
 	return ok
 }
 
+func allDigits(text string) bool {
+	for i := range len(text) {
+		if text[i] < '0' || text[i] > '9' {
+			return false
+		}
+	}
+	return true
+}
+
 // isWord reports whether a cell is no number, no truth value and no mark of a missing number.
 func isWord(cell string) bool {
+	if isNumber(cell) {
+		return false
+	}
 	_, truth := parseTruth(cell)
-	return !truth && !isNumber(cell) && !isMissing(cell)
+	return !truth && !isMissing(cell)
 }
 
 // markOf returns the decimal mark that cell proves, if any, and whether its

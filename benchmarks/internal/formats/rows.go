@@ -85,7 +85,7 @@ func (s sheet) rows() iter.Seq[row] {
 
 // isRule reports whether the row is a line of dashes or the like.
 func (r row) isRule() bool {
-	return strings.Trim(r.text, "-=_+|:*~ \t,;─━═┼╪├┤┌┐└┘┬┴") == "" && slices.ContainsFunc([]string{"---", "===", "___", "***", ":-", "|--", "──", "━━", "══"},
+	return !allDigits(r.text[len(r.text)-1:]) && strings.Trim(r.text, "-=_+|:*~ \t,;─━═┼╪├┤┌┐└┘┬┴") == "" && slices.ContainsFunc([]string{"---", "===", "___", "***", ":-", "|--", "──", "━━", "══"},
 		func(run string) bool { return strings.Contains(r.text, run) })
 }
 

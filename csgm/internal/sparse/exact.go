@@ -36,9 +36,10 @@ func (m *Model) beginWorking(x cut.Point) {
 		m.selectAll()
 		return
 	}
-	if m.working.rows = workset.NewRows(m.reader.Function); m.working.rows == nil && !m.program.Rebased() {
+	if m.working.rows = workset.NewRows(m.reader.Function, m.centre()); m.working.rows == nil && !m.program.Rebased() {
 		m.working.columns = workset.NewColumns(m.reader.Function, m.set.Box.Lower, m.set.Box.Upper, x.X)
 	}
+	m.working.sampled = m.working.rows != nil && m.working.rows.Slack
 	m.selectAll()
 }
 

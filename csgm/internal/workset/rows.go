@@ -2,6 +2,7 @@ package workset
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
@@ -14,6 +15,9 @@ const leastSaving, leastRows = 4, 10_000
 // Portnoy and Koenker, "The Gaussian hare and the Laplacian tortoise", 1997. Each of the others is
 // held on the side that it is on. If none crosses over, the solution is that of the whole.
 type Rows struct {
+	// Slack is set if the rows begin like constraints that hold, as in the dual of a set cover. A
+	// sample then tells nothing, but their distances do.
+	Slack bool
 	table *sum.Term
 	size  int // Of the band.
 	held  []bool
@@ -22,7 +26,7 @@ type Rows struct {
 }
 
 // NewRows returns the working rows of a function's largest table, or nil if they do not pay.
-func NewRows(f *sum.Function) *Rows {
+func NewRows(f *sum.Function, centre *sum.Answer) *Rows {
 	var table *sum.Term
 	for k := range f.Terms() {
 		if t := &f.Terms()[k]; t.HasRows() && (table == nil || t.A.Stored() > table.A.Stored()) {
@@ -33,10 +37,27 @@ func NewRows(f *sum.Function) *Rows {
 		return nil
 	}
 	size := int(math.Sqrt(float64(f.N())) * math.Pow(float64(table.A.Rows), 2.0/3))
-	if leastSaving*size > table.A.Rows {
+	r := &Rows{table: table, size: size, held: make([]bool, f.Rows())}
+	if leastSaving*size <= table.A.Rows {
+		return r
+	}
+	r.size, r.Slack = table.A.Rows/leastSaving, true
+	if r.size < 2*f.N() || !r.mostlyFar(centre) {
 		return nil
 	}
-	return &Rows{table: table, size: size, held: make([]bool, f.Rows())}
+	return r
+}
+
+// mostlyFar reports whether every row is on a side with no slope, and a third are at least twice as far
+// from their kinks as any in the band.
+func (r *Rows) mostlyFar(centre *sum.Answer) bool {
+	t := r.table
+	if slices.ContainsFunc(centre.Slopes[t.First:][:t.A.Rows], func(y float64) bool { return y != 0 }) {
+		return false
+	}
+	r.Band(centre, t.A.Squares())
+	r.norms = nil
+	return Threshold(r.distances, t.A.Rows*2/3) >= 2*Threshold(r.distances, r.size)
 }
 
 func (r *Rows) own() []bool { return r.held[r.table.First:][:r.table.A.Rows] }
