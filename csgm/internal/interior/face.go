@@ -33,8 +33,8 @@ type pin struct {
 
 // Faces puts the variables on their active kinks, where an interior point leaves them a
 // little to one side, and moves the others by a Newton step that keeps every other product
-// as it is. It then lets go of those that their kinks cannot hold, and tries again. It
-// yields nothing if no kink of a variable is active.
+// as it is. It then lets go of those that their kinks cannot hold, pins those that have left
+// their bounds, and tries again. It yields nothing if no kink of a variable is active.
 func (s *Solver) Faces() iter.Seq[Face] {
 	return func(yield func(Face) bool) {
 		pins, steps, z := s.pins(), make([]float64, s.system.N), s.Z
@@ -102,6 +102,9 @@ func (s *Solver) face(pins []pin) (face Face, held bool) {
 			s.pinned[i], held = false, false
 		}
 	}
+	if s.pinOutside(pins, z) {
+		return Face{z[:s.system.N], math.Inf(1), false}, false
+	}
 	for k := range s.parts {
 		for _, n := range s.parts[k].Norms {
 			z[n.Axis] = 0
@@ -114,4 +117,20 @@ func (s *Solver) face(pins []pin) (face Face, held bool) {
 	}
 	// The reactions of a linear problem are not unique where it is degenerate, but its value tells.
 	return Face{z[:s.system.N], value, held || !s.coupled && value <= s.Value}, held
+}
+
+// pinOutside pins the free variables that z has outside their bounds, and reports whether there
+// are any. The value there would count a gain that no feasible point has.
+func (s *Solver) pinOutside(pins []pin, z []float64) (found bool) {
+	p, rounding := &s.parts[0], reactionShare*max(s.Length, s.problem.Size)
+	for j := range p.Kinks {
+		kink, d := &p.Kinks[j], &p.kinks.duals[j]
+		if i := kink.Row; i < len(pins) && kink.hard() {
+			beyond := (z[i] - kink.At) * math.Sqrt(s.problem.Metric[i])
+			if beyond > rounding && math.IsInf(kink.Upper, 1) || beyond < -rounding && math.IsInf(kink.Lower, -1) {
+				s.pinned[i], pins[i], found = true, pin{kink.At, d.lower.slack, d.upper.slack}, true
+			}
+		}
+	}
+	return found
 }

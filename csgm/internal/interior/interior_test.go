@@ -67,3 +67,21 @@ func TestANormAgainstArithmeticOnPaper(t *testing.T) {
 	assert.InDelta(t, 0, s.Z[0], 1e-4)
 	assert.InDeltaSlice(t, []float64{-0.6, -0.8}, slopes, 1e-8)
 }
+
+// From a very wide start d goes far out and comes back. The products must not keep that rounding.
+func TestProductsDoNotDrift(t *testing.T) {
+	rows := matrix.NewDense(2, 2, 2, []float64{0.7, 0.3, 0.1, -0.9})
+	p := &Problem{Metric: []float64{1, 1}, Objective: Part{Cost: []float64{1, 0.1}, Kinks: []Kink{
+		{sum.Kink{At: 1, Lower: math.Inf(-1)}, 2}, {sum.Kink{At: 1, Lower: math.Inf(-1)}, 3},
+	}}}
+	s := New(kkt.Lay(2, nil, []kkt.Group{{A: rows, Hard: true}}, kkt.Budget{Memory: &memory.Budget{Share: 1, Most: 1e9}}, always), always)
+	s.SetMetric(p.Metric)
+	s.Load(p)
+	for s.Start(1e24, 1e12); s.Gap > 1e-9; {
+		require.True(t, s.Step(0))
+		require.Less(t, s.Factorisations, 100)
+	}
+	products := make([]float64, 2)
+	rows.Mul(products, s.Z)
+	assert.InDeltaSlice(t, []float64{1, 1}, products, 1e-8)
+}

@@ -31,6 +31,7 @@ type Solver struct {
 	parts   []part // The objective, and then the limits.
 	t       float64
 	sides   int
+	longest float64 // The greatest Length since the products were worked out.
 	coupled bool    // The primal and the dual step must be equally long.
 	scale   float64 // The ratio of slopes to distances in the metric.
 	pinned  []bool  // For each free variable, while a step is on a face.
@@ -87,7 +88,7 @@ func (s *Solver) collect(y []float64) {
 // given t would need. A start near the boundary creeps, and one far too wide costs little.
 func (s *Solver) Start(gap, t float64) {
 	clear(s.Z)
-	s.t, s.sides = t, 0
+	s.t, s.sides, s.longest = t, 0, 0
 	for k := range s.parts {
 		s.sides += s.parts[k].bound.sides()
 		for _, own := range s.parts[k].kinds {

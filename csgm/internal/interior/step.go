@@ -16,6 +16,9 @@ const (
 	// The primal and the dual step may differ in length once the proximal term is this many
 	// times weaker than the scale.
 	weakProximal = 1e3
+	// The products, which the steps add up, carry the rounding of the longest d so far. They are
+	// worked out anew once d is this share of that.
+	driftShare = 1e-4
 )
 
 // Step takes one step, which brings the gap no lower than the floor. It reports false if
@@ -38,6 +41,10 @@ func (s *Solver) Step(floor float64) bool {
 	floats.AddScaled(s.Z, primal, s.system.Step)
 	for k := range s.parts {
 		s.parts[k].move(primal, dual)
+	}
+	if s.longest = max(s.longest, s.Length); s.Length < driftShare*s.longest {
+		s.longest = s.Length
+		s.system.Products(s.Z)
 	}
 	s.measure()
 	return vec.Finite(s.Gap + s.DualResidual)

@@ -285,7 +285,8 @@ func (s *solution) finish(want float64) bool {
 }
 
 // tryFaces makes a face of the solver's step the trial if it is feasible and loses no more than
-// want, and reports whether one was. Only an exact model then looks for a better one.
+// want, and reports whether one was. Only an exact model looks beyond the first. With
+// cuts, the later ones slip past the steep cuts that an oracle may give on a bound, and teach little.
 func (s *solution) tryFaces(want float64) (found bool) {
 	p, highest, lowest := s.program, s.program.Solver.Value+want, math.Inf(-1)
 	if solver := p.Solver; p.Constrained() { // A face below the dual bound has gained by breaking rows within their tolerance.
@@ -299,7 +300,7 @@ func (s *solution) tryFaces(want float64) (found bool) {
 			s.keep(-face.Value, 0)
 			found, highest = true, face.Value
 		}
-		if s.onFace = usable && face.Optimal; s.onFace || usable && !s.exact() {
+		if s.onFace = usable && face.Optimal; s.onFace || !s.exact() {
 			break
 		}
 	}
