@@ -123,7 +123,7 @@ func TestZerosAreExactWhateverTheWeights(t *testing.T) {
 		"huge weights":      {[]float64{1, -2, 0, 0}, []float64{1, 1, 1, 1e10}, 0.8},
 		"about to enter":    {[]float64{1, -2, 0, 0}, ones(4), 1 - 1e-6},
 	} {
-		for seed := range 10 {
+		for seed := range 60 {
 			d := seeded(seed)
 			a, y := d.lasso(c.best, c.weights, c.idle)
 			for _, penalty := range []terms.Term{terms.L1(c.weights), terms.Rows(mat.NewDiagDense(4, c.weights), terms.Absolute(nil))} {

@@ -27,8 +27,8 @@ var (
 
 // Solver is the method as an adapter.Rule. It serves one run.
 //
-// It moves to every trial that lowers the value, so its iterate is always the best
-// point that it was told of.
+// It moves to every trial that lowers the value, so its iterate is the best point that
+// it was told of, to rounding.
 type Solver struct {
 	settings Settings
 	set      *feasible.Set
@@ -214,10 +214,11 @@ func (s *Solver) learn() {
 	}
 }
 
-// move makes the trial the iterate if it is lower.
+// move makes the trial the iterate if it is lower. A final one need only be level to rounding,
+// since what it gains by its exact zeros may be less than that.
 func (s *Solver) move() adapter.Kind {
 	st := &s.step
-	if !(st.gain > 0 || st.gain == 0 && s.next.Final) {
+	if !(st.gain > 0 || s.next.Final && st.gain >= -cut.Roundoff(0)*math.Abs(s.x.F)) {
 		return adapter.Null
 	}
 	if st.purpose != descend {
