@@ -117,13 +117,13 @@ func (k *Kink) Conjugate(y float64) float64 {
 // entropy is u·log(u/whole), and 0 at 0.
 func entropy(u, whole float64) float64 { return u * math.Log(max(u/whole, tiny)) }
 
-// Times returns the loss multiplied by a weight that is not negative.
-func (k Kink) Times(weight float64) Kink {
+// Weigh multiplies the loss by a weight that is not negative.
+func (k *Kink) Weigh(weight float64) {
 	if weight == 0 {
-		return Kink{At: k.At}
+		*k = Kink{At: k.At}
+		return
 	}
 	k.Lower, k.Upper, k.Softness, k.Scale = weight*k.Lower, weight*k.Upper, k.Softness/weight, weight*k.Scale
-	return k
 }
 
 // Of returns a Parabola of z = a·x as a function of x, for an a that is not 0.

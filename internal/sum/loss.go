@@ -38,8 +38,15 @@ const (
 )
 
 // Kink returns the ready-made loss of row i, times the weight of the term.
-func (t *Term) Kink(i int) Kink {
-	l, k := &t.Loss, t.Loss.Kink
+func (t *Term) Kink(i int) (k Kink) {
+	t.setKink(&k, i)
+	return k
+}
+
+// setKink is Kink in place, for a copy costs more than most losses do.
+func (t *Term) setKink(k *Kink, i int) {
+	l := &t.Loss
+	*k = l.Kink
 	if k.At = t.Place(i); l.Data != nil {
 		switch v := l.Data[i]; l.Role {
 		case Places:
@@ -51,13 +58,13 @@ func (t *Term) Kink(i int) Kink {
 			k.Lower = -v
 		case Responses:
 			if k.Scale = v; v == 0 {
-				k = Kink{Lower: k.Upper, Upper: k.Upper}
+				*k = Kink{Lower: k.Upper, Upper: k.Upper}
 			}
 		case Priors:
 			k.Prior = v
 		}
 	}
-	return k.Times(t.RowWeight(i))
+	k.Weigh(t.RowWeight(i))
 }
 
 // Place returns the At of the Kink of row i.

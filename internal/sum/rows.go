@@ -84,8 +84,9 @@ func (t *Term) losses(values, slopes, products []float64, from, to int) error {
 	case from < to && l.Data != nil && l.Weights == nil && l.Role == Places && l.Kink.Sharp():
 		sharpLosses(t.Kink(from), values[from:to], slopes[from:to], products[from:to], l.Data[from:to])
 	default:
+		var k Kink
 		for row := from; row < to; row++ {
-			k := t.Kink(row)
+			t.setKink(&k, row)
 			values[row], slopes[row] = k.Eval(products[row])
 		}
 	}

@@ -279,5 +279,8 @@ func (l *Layout) Folded(row int) bool { return row >= l.N && l.nodeOf[row] == 0 
 // rowWork is what a row takes in each step of a solver beside its entries, as in Work.
 const rowWork = 100 * ScatterCost
 
-// StepWork is that of a whole step of a solver: a factorisation, and the passes over the rows.
-func (l *Layout) StepWork() float64 { return l.Work + ScatterCost*l.Entries + rowWork*float64(l.Rows) }
+// PassWork is that of a step's passes over the rows.
+func (l *Layout) PassWork() float64 { return ScatterCost*l.Entries + rowWork*float64(l.Rows) }
+
+// StepWork is that of a whole step of a solver: a factorisation, and the passes.
+func (l *Layout) StepWork() float64 { return l.Work + l.PassWork() }

@@ -21,6 +21,8 @@ const (
 	faceSteps = 2
 	// A step is roughly known once the gap is this share of its decrease.
 	roughShare = 0.5
+	// A call passes over all rows too, so it waits for the work of so many steps' passes.
+	progressPasses = 4
 )
 
 // solution is one run of the solver, on the master problem that has been described.
@@ -204,7 +206,8 @@ func (s *solution) runsAway(before float64) bool {
 // mayPause reports whether a call is due, and has something to show. The decrease within a
 // band of rows is not that of the function.
 func (s *solution) mayPause() bool {
-	return s.work > model.ProgressWork && s.predicted > s.shown && !s.outside() && s.exact() && !s.distrusted && s.working.rows == nil
+	due := s.work > max(model.ProgressWork, progressPasses*s.program.Layout.PassWork())
+	return due && s.predicted > s.shown && !s.outside() && s.exact() && !s.distrusted && s.working.rows == nil
 }
 
 // conclude ends a solution that has its proof, on an optimal face if a few more steps find one.

@@ -151,7 +151,7 @@ func (s *Sum) describeRow(p *interior.Part, t *term, i, row int, centre *sum.Ans
 	}
 	k := t.Kink(i)
 	if t.rows != nil && s.Sampled > 0 {
-		k = k.Times(s.Sampled)
+		k.Weigh(s.Sampled)
 	}
 	switch variable, entry := t.single(i); {
 	case k.Lower == k.Upper || variable >= 0 && entry == 0:
