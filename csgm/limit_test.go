@@ -177,6 +177,31 @@ func TestAStartIsMovedIntoTheDomain(t *testing.T) {
 	require.ErrorContains(t, err, "the domain of term 0 (Rows)")
 }
 
+func TestExponentialsSurviveFarStartsAndLargeUnits(t *testing.T) {
+	const poisson, gamma, negativeLog = 5, 6, 10
+	for seed := range 24 {
+		d := seeded(seed)
+		units := d.units(2+d.IntN(8), 1)
+		floats.Scale(1e7, units)
+		n, loss := len(units), d.curvedTerm([]int{poisson, gamma}[seed%2], units)
+		f, m := terms.Sum(n, loss), &csgm.Method{}
+		switch seed % 3 {
+		case 1:
+			f, m.Constraints = terms.Sum(n, d.pull(units)), []csgm.Constraint{csgm.Limit(f, f.Problem().Func(make([]float64, n))+1)}
+		case 2:
+			f = terms.Sum(n, loss, d.curvedTerm(negativeLog, units))
+		}
+		want := requireTermsConverged(t, f, make([]float64, n), m).F
+		for _, far := range []float64{30, 1e3, 1e9} {
+			start := apply(d.vector(n), func(v float64) float64 { return far * v })
+			floats.Div(start, units)
+			got := requireTermsConverged(t, f, start, m)
+			assert.InDelta(t, want, got.F, 1e-6*max(1, math.Abs(want)), seed)
+			assert.LessOrEqual(t, got.FuncEvaluations, 5, seed)
+		}
+	}
+}
+
 func TestIdleGroupsAreExactlyZero(t *testing.T) {
 	for seed := range 20 {
 		d, m := seeded(seed), &csgm.Method{Metric: []csgm.Metric{csgm.Sparse, csgm.Coordinate}[seed%2]}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 )
 
@@ -13,13 +15,18 @@ import (
 // that the constraints allow. The last tells whether they allow any point of it at all.
 var insideShares = [...]float64{1e-3, 1e-9, 1e-15, 0}
 
+// An exponential that is this much above its best, as a logarithm, leaves the other rows no digits.
+const farExponent = 30
+
 // Enter is Project onto the part of the set where the objective, which may be nil, and the
 // Terms of every item are finite.
 func (s *Set) Enter(x []float64, objective *sum.Function) (moved bool, err error) {
 	moved = s.Box.Clip(x)
+	moved = s.shrink(x, objective) || moved
 	var limits []Item
 	for k := range s.Items {
 		if it := &s.Items[k]; it.Terms != nil {
+			moved = s.shrink(x, it.Terms) || moved
 			limits = append(limits, domain(it.Terms, it.String()+", ")...)
 		}
 	}
@@ -35,6 +42,37 @@ func (s *Set) Enter(x []float64, objective *sum.Function) (moved bool, err error
 		return true, s.moveInside(x, s.Items, rows)
 	}
 	return moved || projected, err
+}
+
+// shrink scales x towards 0 if an exponential of f, which may be nil, overflows there or nearly
+// does. It reports whether it has.
+func (s *Set) shrink(x []float64, f *sum.Function) bool {
+	if f == nil || floats.Norm(x, 1) == 0 {
+		return false
+	}
+	largest := 0.0
+	for _, t := range f.Terms() {
+		if t.Loss.Kink.Curve != sum.Exponential {
+			continue
+		}
+		products := make([]float64, t.A.Rows)
+		t.A.Mul(products, x)
+		for i, exponent := range products {
+			kink := t.Kink(i)
+			slope := -kink.Lower
+			if math.IsInf(slope, 1) {
+				exponent, slope = -exponent, kink.Upper
+			}
+			if kink.Curve == sum.Exponential && exponent > farExponent && exponent > farExponent+math.Log(slope/kink.Scale) {
+				largest = max(largest, exponent)
+			}
+		}
+	}
+	if largest > 0 {
+		floats.Scale(1/largest, x)
+		s.Box.Clip(x)
+	}
+	return largest > 0
 }
 
 // domain returns the rows whose products must be positive.
@@ -76,7 +114,8 @@ func (s *Set) moveInside(x []float64, items, rows []Item) (err error) {
 		within.Complete(s.Box, x, s.Yield)
 		within.Projectors = s.Projectors
 		for k := len(items); k < len(within.Items); k++ {
-			within.Items[k].Lower = share * within.Items[k].Norm * max(1, within.Size(x))
+			row := &within.Items[k] // Near 0 a row of large entries gets no large product, which an exponential may share.
+			row.Lower = share * max(min(1, row.Norm), row.Norm*within.Size(x))
 		}
 		within.forgetProjection()
 		y := slices.Clone(x)
