@@ -43,3 +43,12 @@ func TestUnitsFollowTheColumnsAndNotTheRows(t *testing.T) {
 	s.Complete(Box{}, []float64{0, 0}, s.Yield)
 	assert.Nil(t, s.Units, "one tiny entry is no unit")
 }
+
+func TestAConstraintWhoseTermsOverflowDoesNotHold(t *testing.T) {
+	s := New(1, []Item{{Row: -1, Convex: func(grad, x []float64) float64 {
+		grad[0] = math.Exp(x[0])
+		return grad[0] - 2
+	}}})
+	assert.True(t, s.Holds([]float64{0}))
+	assert.False(t, s.Holds([]float64{707}))
+}

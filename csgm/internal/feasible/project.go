@@ -127,10 +127,12 @@ func (s *Set) distance(it *Item, x []float64) (float64, error) {
 	switch {
 	case it.Convex == nil:
 		p.F, _ = it.Breach(x, 0)
-	case math.IsNaN(s.Evaluate(it, &p, 0)):
-		return 0, fmt.Errorf("%w: %v gives %v, or a subgradient that is not finite, on the way to a feasible start", adapter.ErrOracle, it, p.F)
-	default:
+	case !math.IsNaN(s.Evaluate(it, &p, 0)):
 		slope = vec.Norm(p.Grad)
+	case it.Terms != nil:
+		return 0, fmt.Errorf("%w: the last point tried breaks %v", ErrNoFeasiblePoint, it)
+	default:
+		return 0, fmt.Errorf("%w: %v gives %v, or a subgradient that is not finite, on the way to a feasible start", adapter.ErrOracle, it, p.F)
 	}
 	if slope == 0 {
 		return 0, fmt.Errorf("%w: %v holds nowhere", ErrInfeasible, it)

@@ -125,12 +125,11 @@ func (s *Set) Evaluate(it *Item, p *cut.Point, unit float64) (share float64) {
 	if p.F <= 0 {
 		return 0
 	}
-	slope := s.Steepness(p.Grad)
-	if !vec.Finite(p.F + slope) {
+	terms := p.Magnitude() + math.Abs(it.Upper) + leastTerms*unit*s.Steepness(p.Grad)
+	if !vec.Finite(terms) {
 		return math.NaN()
 	}
 	// Callers may well read the promise as absolute, so large terms do not loosen it.
-	terms := p.Magnitude() + math.Abs(it.Upper) + leastTerms*unit*slope
 	return p.F / max(min(1, terms), leastTerms*terms)
 }
 
