@@ -7,6 +7,12 @@ import "math"
 // Epsilon is the spacing of float64 values at 1.
 const Epsilon = 0x1p-52
 
+// Cancelled is the share of its terms below which a sum counts as 0: a few hundred roundings.
+const Cancelled = 1e-13
+
+// LeastPivot is the share of its diagonal entry below which a pivot is only rounding.
+const LeastPivot = 1e-14
+
 // Runaway is the norm beyond which a falling value shows a function to be unbounded.
 const Runaway = 1e100
 

@@ -14,15 +14,12 @@ import (
 // terms that cancel. That looks like the slope of a variable in a tiny unit, which a run
 // would follow a very long way. So one call first tests whether the values follow it.
 
-const (
-	// A slope may be rounding if it is within this share of f, or of the first slope.
-	faintSlope = 1e-13
-	// The test goes at least testLength times ‖x‖, and far enough to change f by testChange of itself.
-	testLength, testChange = 1e3, 1e-12
-)
+// The test goes at least testLength times ‖x‖, and far enough to change f by testChange of itself.
+const testLength, testChange = 1e3, 1e-12
 
+// faint returns the slope below which it may be only the rounding of f, or of the first slope.
 func (s *Solver) faint() float64 {
-	return faintSlope * max(1, math.Abs(s.survey.First), s.survey.FirstSlope)
+	return cut.Cancelled * max(1, math.Abs(s.survey.First), s.survey.FirstSlope)
 }
 
 // testFaintSlopes plans that call, once in a run, and reports whether it has. With all

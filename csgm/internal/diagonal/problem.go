@@ -23,8 +23,6 @@ import (
 )
 
 const (
-	// leastPivot is the share of its square that a dependent row keeps.
-	leastPivot = 1e-14
 	// A half-space of length 1 is cornered if its free variables leave it less than this.
 	cornered = 1e-11
 	// With half-spaces, the pins are chosen again until the predicted decrease is within looseShare of
@@ -144,7 +142,7 @@ func (p *Problem) factorise() {
 		if !row.Piece && pivot < cornered {
 			pivot = p.give
 		}
-		row.Image[j] = math.Sqrt(max(pivot, leastPivot*p.products[j][j]))
+		row.Image[j] = math.Sqrt(max(pivot, cut.LeastPivot*p.products[j][j]))
 	}
 	p.Master.Refactor()
 	p.stale = false
@@ -190,7 +188,7 @@ func (p *Problem) solveExactly(x []float64, t float64) (s Step) {
 		if !vec.Finite(s.Square) || p.Metric.multilevel() {
 			break
 		}
-		loss, p.give = s.loss(), max(p.give/8, leastPivot)
+		loss, p.give = s.loss(), max(p.give/8, cut.LeastPivot)
 		p.Pin(x)
 		if p.met() && math.Abs(s.Gain+s.Error-expected) <= looseShare*math.Abs(expected) {
 			break

@@ -13,9 +13,6 @@ import (
 )
 
 const (
-	// A coefficient of a weighted sum of rows counts as 0 below this share of the
-	// terms that it was summed from, which is a few hundred roundings.
-	cancelled = 1e-13
 	// Coefficients below this share are meant to be 0, and are made so by sharpen. It
 	// is also the share of its weight below which a row that sharpen shrinks is dropped.
 	nearlyCancelled = 1e-6
@@ -99,7 +96,7 @@ func (c *combination) sum() {
 // bound returns where in the box variable i makes the combined row least.
 func (c *combination) bound(i int) float64 {
 	switch lower, upper := c.set.Bounds(i); {
-	case math.Abs(c.normal[i]) <= cancelled*c.sizes[i]:
+	case math.Abs(c.normal[i]) <= cut.Cancelled*c.sizes[i]:
 		return 0
 	case c.normal[i] > 0:
 		return lower
@@ -130,7 +127,7 @@ func (c *combination) misses(x []float64) bool {
 		}
 	}
 	if x == nil {
-		return miss > cancelled*size
+		return miss > cut.Cancelled*size
 	}
 	return miss > Tolerance*(size+cut.Point{X: x, Grad: c.sizes}.Magnitude())
 }
@@ -158,7 +155,7 @@ func (c *combination) sharpen() {
 			floats.AddScaled(pull, -floats.Dot(pull, earlier), earlier)
 		}
 		square := floats.Dot(pull, pull)
-		if floats.Norm(residual, math.Inf(1)) < cancelled/100 || !(square > 0) || !c.set.Yield() {
+		if floats.Norm(residual, math.Inf(1)) < cut.Cancelled/100 || !(square > 0) || !c.set.Yield() {
 			break
 		}
 		if len(pulls)*len(pull) < pullEntries {
@@ -207,9 +204,9 @@ func (c *combination) conflict() error {
 	}
 	names = slices.Compact(names)
 	for i, v := range c.normal {
-		if v > cancelled*c.sizes[i] {
+		if v > cut.Cancelled*c.sizes[i] {
 			names = append(names, fmt.Sprintf("Lower[%d]", i))
-		} else if v < -cancelled*c.sizes[i] {
+		} else if v < -cut.Cancelled*c.sizes[i] {
 			names = append(names, fmt.Sprintf("Upper[%d]", i))
 		}
 	}

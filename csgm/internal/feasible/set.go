@@ -33,7 +33,7 @@ const (
 	// 1e-9, which leaves room for their own rounding.
 	Tolerance = 2e-10
 	// Rounding is by how much a point may break a row and not be moved.
-	Rounding = 1e-13
+	Rounding = cut.Cancelled
 	// leastTerms stands in for terms that all vanish, as those of x₁ ≤ x₂ do at 0.
 	// It is relative to the normal and to the largest variable, up to 1.
 	leastTerms = 1e-4

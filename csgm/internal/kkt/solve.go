@@ -4,14 +4,12 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 )
 
-const (
-	// A solution is refined at most so many times, while each gains this factor.
-	refinements, refinementGain = 4, 3
-	// It is not refined below this share of the right-hand side.
-	refined = 1e-13
-)
+// A solution is refined at most so many times, while each gains this factor.
+const refinements, refinementGain = 4, 3
 
 // Regularisation keeps the matrix from being singular. Refinement takes it out again.
 type Regularisation struct {
@@ -116,7 +114,7 @@ func (s *System) backSolve(v []float64) {
 func (s *System) refine() {
 	size, left := s.norm(s.rhs), s.remain(s.x)
 	for range refinements {
-		if !(left > refined*size) {
+		if !(left > cut.Cancelled*size) {
 			return
 		}
 		s.backSolve(s.remainder)

@@ -6,14 +6,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/kernel"
 	"github.com/nonsmooth/nonsmooth/internal/parallel"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
 const (
-	// A pivot below this share of the terms that it was summed from is only rounding.
-	lostPivot = 1e-14
 	// An update goes through the kernel from this width and height on.
 	kernelWidth, kernelHeight = 3, kernel.Strip
 	// An update of sharedWork multiplications is dealt into tasks, for several cores.
@@ -124,7 +123,7 @@ func (f *Factor) setPivot(column int32, pivot float64) float64 {
 	if f.nodes[column] >= f.positive {
 		sign = -1
 	}
-	if least := lostPivot * f.sizes[column]; !(sign*pivot > least) {
+	if least := cut.LeastPivot * f.sizes[column]; !(sign*pivot > least) {
 		pivot = sign * max(least, math.Abs(pivot), 1/math.MaxFloat32)
 		f.Lost++
 	}

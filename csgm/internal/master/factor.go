@@ -5,13 +5,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/kernel"
 )
 
 const (
-	// tinyPivot is the least share of its square that a new column keeps. It makes
-	// the next Newton step an exchange, so a dependent cut needs no special case.
-	tinyPivot = 1e-14
 	// A row shorter than this is not worth a call.
 	shortRow = 8
 	// Memory grows by this factor in each direction, from at least firstOrder.
@@ -63,7 +61,8 @@ func (f *factor) extend(column []float64, diagonal float64) (independent float64
 	for i, v := range column {
 		f.rows[i][f.order-i] = v
 	}
-	pivot, least := diagonal-floats.Dot(column, column), max(tinyPivot*diagonal, math.SmallestNonzeroFloat64)
+	// The least pivot makes the next Newton step an exchange, so a dependent cut needs no special case.
+	pivot, least := diagonal-floats.Dot(column, column), max(cut.LeastPivot*diagonal, math.SmallestNonzeroFloat64)
 	f.rows[f.order][0] = math.Sqrt(max(pivot, least))
 	f.order++
 	return pivot / diagonal

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nonsmooth/nonsmooth/internal/cut"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
 
@@ -140,7 +141,7 @@ func (p *Problem) admit(t float64) bool {
 			continue
 		}
 		c.entries++
-		if !(independent > tinyPivot) {
+		if !(independent > cut.LeastPivot) {
 			break
 		}
 	}
