@@ -17,6 +17,8 @@ const (
 	calmShare = 0.02
 	// They cut the violation on the face by at most this factor before the next sweep.
 	faceGain = 0.01
+	// However they fared before, they are tried again once a sweep cuts it by less than this share.
+	leastSweepGain = 0.05
 	// The search along their step halves it at most so many times.
 	maxHalvings = 10
 	// A sweep takes runs of up to longestRun neighbours, which spares the cache, if it has leastRuns of them.
@@ -37,6 +39,9 @@ type descent struct {
 	// spent counts multiplications. It gives up at budget, or once yield is false.
 	spent, budget float64
 	yield         func() bool
+	// These are the latest falls in the logarithm of the violation, for each multiplication, by
+	// a sweep and by conjugate gradients.
+	sweepRate, faceRate float64
 
 	free    []int
 	vectors [5][]float64
@@ -44,15 +49,23 @@ type descent struct {
 
 func (d *descent) slope(k int) float64 { return d.slopes[k] + d.product(k) }
 
-// solve brings the violation down to enough, if the budget allows.
+// solve brings the violation down to enough, if the budget allows. It keeps to sweeps while
+// they gain faster than conjugate gradients last did.
 func (d *descent) solve(enough float64) {
-	for d.spent < d.budget && d.yield() {
+	latest := &d.sweepRate
+	for before, spent := 0.0, 0.0; d.spent < d.budget && d.yield(); {
 		violation, changes := d.sweep()
 		if !(violation > enough) {
 			return
 		}
-		if float64(changes) <= calmShare*float64(len(d.order)) {
+		if before > 0 {
+			*latest = math.Log(before/violation) / (d.spent - spent)
+		}
+		slow := d.sweepRate < max(d.faceRate, leastSweepGain/d.work())
+		before, spent, latest = violation, d.spent, &d.sweepRate
+		if slow && float64(changes) <= calmShare*float64(len(d.order)) {
 			d.face(enough / 2)
+			latest = &d.faceRate
 		}
 	}
 }

@@ -83,7 +83,7 @@ func New(set *feasible.Set, reader *answers.Reader, shape *Shape, memory *Memory
 		planWork:  min(share, max(model.ProgressWork, planPasses*a.PassWork())),
 		rowSlopes: make([]float64, a.Rows), gradient: make([]float64, a.Cols), trial: make([]float64, a.Cols),
 	}
-	m.descent.random, m.descent.yield = rand.New(rand.NewPCG(1, 1)), set.Yield
+	m.descent = descent{random: rand.New(rand.NewPCG(1, 1)), yield: set.Yield, faceRate: math.Inf(1)}
 	return m
 }
 
