@@ -92,6 +92,39 @@ func TestCoordinatesAgreeWithTheInteriorPointMethod(t *testing.T) {
 	}
 }
 
+func TestATableInSeveralTermsIsStillOneTable(t *testing.T) {
+	const m, half, n = 120, 50, 300
+	for seed := range 20 {
+		d := seeded(seed)
+		a, units, y := d.realTable(m, n)
+		part := func(from, to int) terms.Term {
+			rows := a.Slice(from, to, 0, n).(*mat.Dense)
+			return terms.Rows([]mat.Matrix{rows, sparseCopy(mat.DenseCopyOf(rows))}[seed/10], losses(y[from:to])[seed%10])
+		}
+		ridge := terms.Rows(mat.NewDiagDense(n, units), terms.Squared(nil))
+		whole, split := &csgm.Method{Metric: csgm.Coordinate}, &csgm.Method{Metric: csgm.Coordinate}
+		want := requireTermsConverged(t, terms.Sum(n, part(0, m), ridge), make([]float64, n), whole)
+		got := requireTermsConverged(t, terms.Sum(n, part(0, half), ridge, part(half, m)), make([]float64, n), split)
+		assert.InEpsilon(t, want.F, got.F, 1e-6, seed)
+		assert.InDeltaSlice(t, whole.Proof().Terms[0].Slopes[half:], split.Proof().Terms[2].Slopes, 1e-2, seed)
+	}
+}
+
+// No factor of this table pays, and the models of one oracle would take thousands of calls.
+func TestAFilledTableWithATermForEachClassTakesFewCalls(t *testing.T) {
+	const m, n, width = 4000, 8000, 12
+	d := seeded(1)
+	class := func(label float64) terms.Term {
+		var i, j []int
+		for k := range m * width {
+			i, j = append(i, k/width), append(j, d.IntN(n))
+		}
+		return terms.Rows(terms.Sparse(m, n, i, j, d.vector(m*width)), terms.Hinge(slices.Repeat([]float64{label}, m)))
+	}
+	f := terms.Sum(n, class(1), class(-1).Times(2), terms.Quadratic(terms.Differences(n, 0)).Times(10))
+	assert.LessOrEqual(t, requireTermsConverged(t, f, make([]float64, n), &csgm.Method{}).FuncEvaluations, 5)
+}
+
 // The slopes are the dual solution if they are within their limits, cancel, and give the value.
 func requireDualOfAFit(t *testing.T, a *mat.Dense, y []float64, level, value float64, slopes []float64) {
 	t.Helper()

@@ -49,6 +49,32 @@ func (m *Matrix) Columns() *Matrix {
 	return m.derived.columns
 }
 
+// Stack returns the rows of one or more matrices that From has returned, which are all dense or
+// all sparse, as another such matrix.
+func Stack(parts []*Matrix) *Matrix {
+	if len(parts) == 1 {
+		return parts[0]
+	}
+	entries := 0
+	for _, part := range parts {
+		entries += part.Stored()
+	}
+	m := NewSparse(parts[0].Cols)
+	m.Values = make([]float64, 0, entries)
+	for _, part := range parts {
+		for i := range part.Rows {
+			index, values := part.Row(i)
+			m.Index, m.Values = append(m.Index, index...), append(m.Values, values...)
+			m.EndRow()
+		}
+	}
+	if parts[0].Dense() {
+		m = NewDense(m.Rows, m.Cols, m.Cols, m.Values)
+	}
+	m.derived = new(derived)
+	return m
+}
+
 // RowNorms returns that of each row, in the inverse of a metric.
 func (m *Matrix) RowNorms(metric []float64) []float64 {
 	norms, inverse := make([]float64, m.Rows), make([]float64, len(metric))

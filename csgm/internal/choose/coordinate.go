@@ -25,21 +25,21 @@ func (c chooser) coordinate() (candidate func() bundle.Candidate, first bool) {
 	if shape == nil {
 		return func() bundle.Candidate { return bundle.Candidate{} }, false
 	}
-	a := shape.Table.A
-	side, other := float64(min(a.Rows, a.Cols)), float64(max(a.Rows, a.Cols))
+	rows, entries, passWork := shape.Table.Size()
+	side, other := float64(min(rows, f.N())), float64(max(rows, f.N()))
 	factorWork := side * side * other / 2
-	if !a.Dense() {
-		factorWork = min(factorWork, side*side*side/6+kkt.ScatterCost*float64(a.Stored())*float64(a.Stored())/other)
+	if !shape.Table[0].A.Dense() {
+		factorWork = min(factorWork, side*side*side/6+kkt.ScatterCost*float64(entries)*float64(entries)/other)
 	}
 	return func() (candidate bundle.Candidate) {
 		// Only the sparse model can see along a valley between columns that nothing penalises.
 		if len(shape.Unpenalised) > 1 && termwise.FindBasis([]*sum.Function{f}, c.set.Bounds, c.set.Yield) != nil {
 			return candidate
 		}
-		if candidate.Work = mostPasses * a.PassWork(); c.Metric == Auto {
+		if candidate.Work = mostPasses * passWork; c.Metric == Auto {
 			candidate.Work = min(candidate.Work, solveSteps*factorWork)
 		}
 		candidate.Model = coordinate.New(c.set, c.Reader, shape, c.Memory, candidate.Work)
 		return candidate
-	}, c.Metric == Coordinate || factorWork > leastFactorWork && a.Stored() >= leastWidth*a.Rows
+	}, c.Metric == Coordinate || factorWork > leastFactorWork && entries >= leastWidth*rows
 }

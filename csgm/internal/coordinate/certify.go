@@ -23,7 +23,7 @@ func (m *Model) tableGradient(a *sum.Answer) {
 	}
 	terms := m.reader.Function.Terms()
 	for k := range terms {
-		if t := &terms[k]; t.HasRows() && t != m.Table {
+		if t := &terms[k]; t.HasRows() && !m.Table.has(t) {
 			t.A.AddTransposed(m.gradient, floats.ScaleTo(make([]float64, t.A.Rows), -1, a.Slopes[t.First:][:t.A.Rows]))
 		}
 	}
@@ -60,26 +60,28 @@ func (m *Model) Certify(c *model.Certificate, x cut.Point) {
 }
 
 func (m *Model) certify(c *model.Certificate, x cut.Point) {
-	centre, t := m.reader.Centre, m.Table
+	centre := m.reader.Centre
 	m.terms.Restart(centre)
-	slopes, gradient := m.terms.Slopes[t.First:][:t.A.Rows], slices.Clone(m.gradient)
-	copy(slopes, m.rowSlopes)
+	slopes, gradient := append(m.dualSlopes[:0], m.rowSlopes...), slices.Clone(m.gradient)
+	m.dualSlopes = slopes
 	if d, isDual := m.form.(*dual); isDual || !m.called {
 		if isDual {
 			d.balance(slopes)
 		}
-		t.A.SharedTransposed(gradient, slopes)
+		m.a.SharedTransposed(gradient, slopes)
 	}
 	if m.scaled && !m.Dual {
 		factor := m.shrinkage()
 		floats.Scale(factor, slopes)
 		floats.Scale(factor, gradient)
 	}
+	m.Table.scatter(m.terms.Slopes, slopes)
 	m.cancel(gradient, x.X)
 	c.Reset(m.set.N)
 	c.Portions = append(c.Portions, model.Portion{})
 	m.terms.CertifyPolynomial(c, centre, 1)
-	m.terms.CertifyRows(c, centre, 1, termwise.Known{Term: t, Gradient: gradient})
+	floats.Add(c.Slope, gradient)
+	m.terms.CertifyRows(c, centre, 1, m.Table...)
 	c.Error += m.valley(c, x.X)
 	termwise.Complete(c, x)
 	c.Slopes = append(c.Slopes, m.terms.Slopes...)
@@ -145,7 +147,7 @@ func (m *Model) cancel(gradient, x []float64) {
 // valley returns what the slope of a lone intercept adds to a gap. Beside columns that are not
 // centred it has to make up for all that the other variables may move.
 func (m *Model) valley(c *model.Certificate, x []float64) (gap float64) {
-	squares := m.Table.A.Squares()
+	squares := m.a.Squares()
 	if len(m.Unpenalised) != 1 || squares[m.Unpenalised[0]] == 0 {
 		return 0
 	}

@@ -11,7 +11,8 @@ import (
 
 // Memory is what one run leaves to the next on the same table.
 type Memory struct {
-	table *matrix.Matrix
+	parts []*matrix.Matrix
+	table *matrix.Matrix // They, one below the other.
 	// dense has the columns that have been copied out of a dense table.
 	dense [][]float64
 	// gram is AᵀDA for all the columns, if it has been made, and curvatures that D.
@@ -21,11 +22,16 @@ type Memory struct {
 	slopes []float64
 }
 
-// use forgets what is about another table.
-func (m *Memory) use(table *matrix.Matrix) {
-	if m.table != table {
-		*m = Memory{table: table}
+// use returns the rows of a table as one matrix, and forgets what is about another.
+func (m *Memory) use(table Table) *matrix.Matrix {
+	var parts []*matrix.Matrix
+	for _, t := range table {
+		parts = append(parts, t.A)
 	}
+	if !slices.Equal(m.parts, parts) {
+		*m = Memory{parts: parts, table: matrix.Stack(parts)}
+	}
+	return m.table
 }
 
 // columns appends some of the table's to dst.

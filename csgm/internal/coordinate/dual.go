@@ -37,7 +37,7 @@ type dual struct {
 }
 
 func newDual(m *Model) *dual {
-	a := m.Table.A
+	a := m.a
 	d := &dual{Model: m, rows: make([]coordinate, a.Rows), inverses: make([]float64, a.Cols), products: make([]float64, a.Rows), spared: -1}
 	d.table, d.means, d.costs = a, make([]float64, a.Cols), make([]float64, a.Cols)
 	for _, j := range m.Unpenalised {
@@ -57,8 +57,7 @@ func newDual(m *Model) *dual {
 		d.inverses[j] = 1 / ridge
 	}
 	d.norms = d.table.RowNorms(ridges)
-	for i := range d.rows {
-		k := m.Table.Kink(i)
+	for i, k := range m.Table.losses() {
 		if d.rows[i] = (coordinate{cost: k.At, lower: k.Lower, upper: k.Upper}); m.memory.slopes != nil {
 			d.rows[i].x = d.rows[i].clip(m.memory.slopes[i])
 		}
@@ -98,7 +97,7 @@ func (d *dual) spare(spared int) {
 func (d *dual) take(a *sum.Answer) {
 	x := make([]float64, len(a.X))
 	if d.point(x); floats.Equal(x, a.X) {
-		copy(d.products, a.Products[d.Table.First:])
+		d.Table.gather(d.products, a.Products)
 	}
 }
 
@@ -114,9 +113,9 @@ func (d *dual) point(x []float64) {
 func (d *dual) pass() {
 	x := make([]float64, len(d.variables))
 	d.point(x)
-	d.Table.A.SharedMul(d.products, x)
+	d.a.SharedMul(d.products, x)
 	centre := d.reader.Centre
-	d.decrease = floats.Sum(centre.Values[d.Table.First:][:len(d.rows)])
+	d.decrease = d.Table.value(centre)
 	for i, z := range d.products {
 		d.decrease -= max(d.rows[i].lower*(z-d.rows[i].cost), d.rows[i].upper*(z-d.rows[i].cost))
 	}
@@ -133,7 +132,7 @@ func (d *dual) gap() (first, second float64) {
 		first += max(c.lower*r, c.upper*r) - c.x*r
 	}
 	if j := d.spared; j >= 0 {
-		first += math.Abs(d.gradient[j]+d.variables[j].cost) / math.Sqrt(d.Table.A.Squares()[j]/float64(len(d.rows)))
+		first += math.Abs(d.gradient[j]+d.variables[j].cost) / math.Sqrt(d.a.Squares()[j]/float64(len(d.rows)))
 	}
 	return first, 0
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/nonsmooth/nonsmooth/csgm/internal/model"
 	"github.com/nonsmooth/nonsmooth/csgm/internal/termwise"
 	"github.com/nonsmooth/nonsmooth/internal/cut"
+	"github.com/nonsmooth/nonsmooth/internal/matrix"
 	"github.com/nonsmooth/nonsmooth/internal/sum"
 	"github.com/nonsmooth/nonsmooth/internal/vec"
 )
@@ -48,6 +49,7 @@ var _ model.Model = (*Model)(nil)
 // Model implements model.Model.
 type Model struct {
 	*Shape
+	a      *matrix.Matrix // The rows of the Table.
 	set    *feasible.Set
 	reader *answers.Reader
 	memory *Memory
@@ -66,20 +68,19 @@ type Model struct {
 	certified       bool    // The certificate is a proof, which Certify has yet to hand over.
 	scaled          bool    // Its certificate is better with the slopes scaled.
 
-	descent        descent
-	weigher        weigher
-	columns        []column
-	margins, trial []float64
-	certificate    model.Certificate
+	descent                    descent
+	weigher                    weigher
+	columns                    []column
+	margins, trial, dualSlopes []float64
+	certificate                model.Certificate
 }
 
 // New returns the model of the reader's function, which has the shape. No plan takes much
 // more work than the share.
 func New(set *feasible.Set, reader *answers.Reader, shape *Shape, memory *Memory, share float64) *Model {
-	a := shape.Table.A
-	memory.use(a)
+	a := memory.use(shape.Table)
 	m := &Model{
-		Shape: shape, set: set, reader: reader, memory: memory, terms: termwise.New(reader.Function, nil), caution: 1,
+		Shape: shape, a: a, set: set, reader: reader, memory: memory, terms: termwise.New(reader.Function, nil), caution: 1,
 		planWork:  min(share, max(model.ProgressWork, planPasses*a.PassWork())),
 		rowSlopes: make([]float64, a.Rows), gradient: make([]float64, a.Cols), trial: make([]float64, a.Cols),
 	}
@@ -97,9 +98,9 @@ func (m *Model) Restart(x cut.Point, _ int, _ model.Metric) (speed float64) {
 	switch {
 	case m.form != nil:
 	case m.Dual:
-		m.margins, m.form = make([]float64, m.Table.A.Rows), newDual(m)
+		m.margins, m.form = make([]float64, m.a.Rows), newDual(m)
 	default:
-		m.margins, m.form = make([]float64, m.Table.A.Cols), newPrimal(m)
+		m.margins, m.form = make([]float64, m.a.Cols), newPrimal(m)
 	}
 	m.form.take(m.reader.Centre)
 	m.called, m.certified = true, false
@@ -125,7 +126,7 @@ func (m *Model) Plan(x cut.Point, _ float64, judge model.Judge) model.Plan {
 			m.caution = max(m.caution, min(share*target/(first+second), 1/cut.Epsilon))
 		}
 	}
-	passWork := m.Table.A.PassWork()
+	passWork := m.a.PassWork()
 	d, moved := &m.descent, false
 	m.called = false
 	m.decrease, m.expected, d.spent, d.budget = 0, false, 0, m.planWork

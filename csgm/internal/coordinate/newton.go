@@ -24,7 +24,7 @@ func (p *primal) smooth() bool {
 // newtonStep returns where conjugate gradients lead, straight on the rows of the table. That
 // needs no copy of its columns. They are scaled as if every row had the mean curvature.
 func (p *primal) newtonStep(curvature, enough float64) (y []float64) {
-	a, d, n := p.Table.A, &p.descent, len(p.variables)
+	a, d, n := p.a, &p.descent, len(p.variables)
 	for v := range d.vectors {
 		d.vectors[v] = vec.Sized(d.vectors[v], n)
 	}

@@ -40,15 +40,17 @@ type primal struct {
 }
 
 func newPrimal(m *Model) *primal {
-	t := m.Table
-	p := &primal{Model: m, losses: make([]sum.Kink, t.A.Rows), intercept: -1}
-	p.products, p.curvatures, p.change = make([]float64, t.A.Rows), make([]float64, t.A.Rows), make([]float64, t.A.Rows)
-	for i := range p.losses {
-		p.losses[i] = t.Kink(i)
+	a := m.a
+	p := &primal{Model: m, losses: make([]sum.Kink, a.Rows), intercept: -1}
+	p.products, p.curvatures, p.change = make([]float64, a.Rows), make([]float64, a.Rows), make([]float64, a.Rows)
+	for i, k := range m.Table.losses() {
+		p.losses[i] = k
 	}
-	k := t.Loss.Kink
-	p.quadratic = k.Curve == sum.Parabola && math.IsInf(k.Lower, -1) && math.IsInf(k.Upper, 1)
-	if squares := t.A.Squares(); len(m.Unpenalised) == 1 && t.A.Cols > 1 {
+	p.quadratic = !slices.ContainsFunc(m.Table, func(t *sum.Term) bool {
+		k := &t.Loss.Kink
+		return k.Curve != sum.Parabola || !math.IsInf(k.Lower, -1) || !math.IsInf(k.Upper, 1)
+	})
+	if squares := a.Squares(); len(m.Unpenalised) == 1 && a.Cols > 1 {
 		if j := m.Unpenalised[0]; math.IsInf(m.variables[j].lower, -1) && math.IsInf(m.variables[j].upper, 1) && squares[j] > 0 {
 			p.intercept = j
 		}
@@ -58,13 +60,12 @@ func newPrimal(m *Model) *primal {
 
 // take goes on from an answer, whose gradient is that of the table plus the slopes of the own parts.
 func (p *primal) take(a *sum.Answer) {
-	t := p.Table
 	for j := range p.variables {
 		p.variables[j].x = a.X[j]
 	}
-	copy(p.products, a.Products[t.First:])
-	copy(p.rowSlopes, a.Slopes[t.First:])
-	p.loss = floats.Sum(a.Values[t.First:][:t.A.Rows])
+	p.Table.gather(p.products, a.Products)
+	p.Table.gather(p.rowSlopes, a.Slopes)
+	p.loss = p.Table.value(a)
 	p.tableGradient(a)
 }
 
@@ -75,13 +76,13 @@ func (p *primal) point(x []float64) {
 }
 
 func (p *primal) pass() {
-	p.Table.A.SharedTransposed(p.gradient, p.rowSlopes)
+	p.a.SharedTransposed(p.gradient, p.rowSlopes)
 }
 
 // gap estimates what a certificate would show: under a ridge the square of each violation, and
 // otherwise the violation times the distance that it has to hold for.
 func (p *primal) gap() (first, second float64) {
-	excess, penalty, squares := 0.0, 0.0, p.Table.A.Squares()
+	excess, penalty, squares := 0.0, 0.0, p.a.Squares()
 	for j := range p.variables {
 		c := &p.variables[j]
 		v := math.Abs(c.violation(p.gradient[j]))
@@ -119,7 +120,7 @@ func (p *primal) round(factor float64) (last, gained bool) {
 		factor = roundGain
 	}
 	var columns []column
-	a, d := p.Table.A, &p.descent
+	a, d := p.a, &p.descent
 	switch tall := a.Dense() && a.Rows >= tallTable*len(numbers); {
 	case tall && (a.Cols <= tallTable*len(numbers) && a.Rows >= tallTable*a.Cols || p.memory.gram != nil && p.quadratic):
 		if numbers, last = sum.Span(a.Cols), last || p.quadratic; !slices.Equal(p.curvatures, p.memory.curvatures) {
@@ -162,7 +163,7 @@ func (p *primal) findCurvatures() float64 {
 // leaving their kinks. Those that only nearly violate must be in, or rounds zigzag. It also
 // returns the violation, and whether few enough want to leave for the set to be the last.
 func (p *primal) choose(curvature float64) (numbers []int, violation float64, settled bool) {
-	squares, margins, free, leaving := p.Table.A.Squares(), p.margins, 0, 0
+	squares, margins, free, leaving := p.a.Squares(), p.margins, 0, 0
 	note := func(j int, isFree bool, margin, v float64) {
 		size := math.Sqrt(curvature*squares[j] + p.variables[j].ridge + 1/cut.Runaway)
 		if margins[j], violation = margin/size, violation+v*v/size/size; isFree {
@@ -245,14 +246,14 @@ func (p *primal) search(numbers []int, columns []column, y []float64) bool {
 		return false
 	}
 	if clear(p.change); columns == nil {
-		p.Table.A.SharedMul(p.change, step)
+		p.a.SharedMul(p.change, step)
 	}
 	for k, c := range columns {
 		if step[k] != 0 {
 			c.addTo(p.change, step[k])
 		}
 	}
-	if p.Table.Loss.Kink.Curve != sum.Parabola && p.smooth() {
+	if p.Table[0].Loss.Kink.Curve != sum.Parabola && p.smooth() {
 		p.stretch(numbers, y, step)
 	}
 	for range maxHalvings * maxHalvings {

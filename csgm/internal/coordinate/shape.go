@@ -14,7 +14,7 @@ const maxGroup = 100
 // Shape is a function as losses on the rows of one table, plus a part that is separate in
 // each variable or group of variables.
 type Shape struct {
-	Table *sum.Term
+	Table Table
 	// Dual is set if the losses have kinks, so that it is solved by way of their slopes.
 	Dual bool
 	// Unpenalised lists the variables that have no ridge, no kink and no norm.
@@ -39,13 +39,8 @@ func Recognise(f *sum.Function, set *feasible.Set) *Shape {
 	if !f.ReadyMade() || len(set.Items) > 0 {
 		return nil
 	}
-	n, s := f.N(), &Shape{}
-	for k := range f.Terms() {
-		if t := &f.Terms()[k]; t.Kind == sum.Rows && (s.Table == nil || t.A.Stored() > s.Table.A.Stored()) {
-			s.Table = t
-		}
-	}
-	if s.Table == nil || s.Table.Loss.Kink.HasDomain() || s.Table.A.Stored() == 0 || s.Table.Weight == 0 {
+	n, s := f.N(), &Shape{Table: findTable(f)}
+	if s.Table == nil {
 		return nil
 	}
 	s.variables, s.kinks, s.ridges, s.grouped = make([]coordinate, n), make([]ownRow, n), make([]ownRow, n), make([]bool, n)
@@ -54,11 +49,11 @@ func Recognise(f *sum.Function, set *feasible.Set) *Shape {
 		s.variables[j].lower, s.variables[j].upper = set.Bounds(j)
 	}
 	for k := range f.Terms() {
-		if t := &f.Terms()[k]; t != s.Table && t.Weight != 0 && !s.add(t) {
+		if t := &f.Terms()[k]; !s.Table.has(t) && t.Weight != 0 && !s.add(t) {
 			return nil
 		}
 	}
-	if s.Dual = s.Table.Loss.Kink.Sharp(); !s.checkVariables() {
+	if s.Dual = s.Table[0].Loss.Kink.Sharp(); !s.checkVariables() {
 		return nil
 	}
 	return s

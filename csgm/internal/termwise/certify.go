@@ -2,6 +2,7 @@ package termwise
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -55,15 +56,10 @@ func Complete(c *model.Certificate, x cut.Point) {
 	floats.Scale(cut.Roundoff(n), c.Doubt)
 }
 
-// Known is a term whose sum of rows, with the slopes of the dual solution, is at hand.
-type Known struct {
-	Term     *sum.Term
-	Gradient []float64
-}
-
 // CertifyRows adds a multiple of a cut of each row or group, with the slopes of the dual
-// solution. It first moves any slope that no cut has to the nearest that one has.
-func (s *Sum) CertifyRows(c *model.Certificate, centre *sum.Answer, weight float64, known ...Known) {
+// solution. It first moves any slope that no cut has to the nearest that one has. The caller adds
+// the rows of the known terms to the Slope itself.
+func (s *Sum) CertifyRows(c *model.Certificate, centre *sum.Answer, weight float64, known ...*sum.Term) {
 	u := s.basis.Coordinates(centre.X)
 	for k := range s.terms {
 		t := &s.terms[k]
@@ -79,8 +75,7 @@ func (s *Sum) CertifyRows(c *model.Certificate, centre *sum.Answer, weight float
 			gap, terms = s.rowErrors(t, slopes, products, centre)
 		}
 		c.Error, c.Rounding = c.Error+weight*math.Abs(gap), c.Rounding+weight*terms
-		if len(known) > 0 && known[0].Term == t.Term {
-			floats.Add(c.Slope, known[0].Gradient)
+		if slices.Contains(known, t.Term) {
 			t.a.AddSizeBounds(c.Doubt, slopes)
 			continue
 		}
