@@ -108,7 +108,9 @@ func sample(tables []Table, n, size int) *matrix.Matrix {
 	}
 	rows := matrix.NewSparse(n)
 	for _, t := range tables {
-		for i := 0; t.A.Stored() > t.A.Rows && i < t.A.Rows; i += 1 + total/size/2 {
+		stride := 1 + total/size/2
+		rows.Index, rows.Values = slices.Grow(rows.Index, t.A.Stored()/stride), slices.Grow(rows.Values, t.A.Stored()/stride)
+		for i := 0; t.A.Stored() > t.A.Rows && i < t.A.Rows; i += stride {
 			if column, _ := t.A.Single(i); column < 0 && t.Weight(i) > 0 {
 				for j, v := range t.A.Entries(i) {
 					rows.Append(int32(j), v)

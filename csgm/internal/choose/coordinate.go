@@ -13,8 +13,10 @@ const (
 	// multiplications, unless the rows have fewer than leastWidth entries. Those are mostly
 	// differences, whose factor is cheap and whose sweeps crawl.
 	leastFactorWork, leastWidth = 1e6, 8
-	// Their share is mostPasses over the table, and with Auto at most solveSteps factorisations.
-	solveSteps, mostPasses = 15, 5000
+	// Their share is mostPasses over the table. With Auto it is at most the multiplications of
+	// solveSteps factorisations, or of one for a quadratic. Sweeps take some four times as long
+	// for each, so that is about half the time of the interior-point solver.
+	solveSteps, mostPasses = 4, 5000
 )
 
 // coordinate returns the model of coordinates, with no Model if the function has another
@@ -31,15 +33,19 @@ func (c chooser) coordinate() (candidate func() bundle.Candidate, first bool) {
 	if !shape.Table[0].A.Dense() {
 		factorWork = min(factorWork, side*side*side/6+kkt.ScatterCost*float64(entries)*float64(entries)/other)
 	}
+	solveWork := solveSteps * factorWork
+	if shape.Quadratic() {
+		solveWork = factorWork
+	}
 	return func() (candidate bundle.Candidate) {
 		// Only the sparse model can see along a valley between columns that nothing penalises.
 		if len(shape.Unpenalised) > 1 && termwise.FindBasis([]*sum.Function{f}, c.set.Bounds, c.set.Yield) != nil {
 			return candidate
 		}
 		if candidate.Work = mostPasses * passWork; c.Metric == Auto {
-			candidate.Work = min(candidate.Work, solveSteps*factorWork)
+			candidate.Work = min(candidate.Work, solveWork)
 		}
 		candidate.Model = coordinate.New(c.set, c.Reader, shape, c.Memory, candidate.Work)
 		return candidate
-	}, c.Metric == Coordinate || factorWork > leastFactorWork && entries >= leastWidth*rows
+	}, c.Metric == Coordinate || factorWork > leastFactorWork && entries >= leastWidth*rows && !shape.BareSystem()
 }

@@ -1,9 +1,6 @@
 package coordinate
 
 import (
-	"math"
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nonsmooth/nonsmooth/internal/cut"
@@ -13,13 +10,6 @@ import (
 // The losses count for this share in the diagonal that scales the gradients. Under a ridge many
 // eigenvalues are the ridge's own, and the whole diagonal would spread them (Hsia, Chiang and Lin, 2018).
 const diagonalShare = 0.1
-
-// smooth reports whether no variable has a kink, a bound or a norm.
-func (p *primal) smooth() bool {
-	return p.norms == nil && !slices.ContainsFunc(p.variables, func(c coordinate) bool {
-		return c.left < c.right || c.lower > math.Inf(-1) || c.upper < math.Inf(1)
-	})
-}
 
 // newtonStep returns where conjugate gradients lead, straight on the rows of the table. That
 // needs no copy of its columns. They are scaled as if every row had the mean curvature.

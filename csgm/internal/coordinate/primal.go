@@ -19,6 +19,8 @@ const (
 	// The Gram matrix pays for a dense table with tallTable rows for each working column. It is
 	// made for all the columns unless there are as many of those for each.
 	tallTable = 4
+	// The kernel that makes it does so many multiplications in the time of one in a sweep.
+	gramSpeed = 4
 	// A set of one column in cheapSet costs little beside the pass that each round makes.
 	cheapSet = 50
 )
@@ -46,10 +48,7 @@ func newPrimal(m *Model) *primal {
 	for i, k := range m.Table.losses() {
 		p.losses[i] = k
 	}
-	p.quadratic = !slices.ContainsFunc(m.Table, func(t *sum.Term) bool {
-		k := &t.Loss.Kink
-		return k.Curve != sum.Parabola || !math.IsInf(k.Lower, -1) || !math.IsInf(k.Upper, 1)
-	})
+	p.quadratic = m.Table.quadratic()
 	if squares := a.Squares(); len(m.Unpenalised) == 1 && a.Cols > 1 {
 		if j := m.Unpenalised[0]; math.IsInf(m.variables[j].lower, -1) && math.IsInf(m.variables[j].upper, 1) && squares[j] > 0 {
 			p.intercept = j
@@ -125,7 +124,7 @@ func (p *primal) round(factor float64) (last, gained bool) {
 	case tall && (a.Cols <= tallTable*len(numbers) && a.Rows >= tallTable*a.Cols || p.memory.gram != nil && p.quadratic):
 		if numbers, last = sum.Span(a.Cols), last || p.quadratic; !slices.Equal(p.curvatures, p.memory.curvatures) {
 			p.memory.gram, p.memory.curvatures = newGram(a, p.curvatures, &p.gram, p.set.Yield), slices.Clone(p.curvatures)
-			d.spent += float64(a.Stored()*a.Cols) / 2
+			d.spent += float64(a.Stored()*a.Cols) / 2 / gramSpeed
 		}
 		if p.memory.gram == nil {
 			p.memory.curvatures = nil

@@ -59,6 +59,23 @@ func Recognise(f *sum.Function, set *feasible.Set) *Shape {
 	return s
 }
 
+// Quadratic reports whether the whole function is, with no bounds, so that its minimum solves a linear system.
+func (s *Shape) Quadratic() bool { return s.Table.quadratic() && s.smooth() }
+
+// BareSystem reports whether that has no ridge to help its condition, and too few rows for a
+// Gram matrix. Sweeps seldom solve it sooner than one factorisation.
+func (s *Shape) BareSystem() bool {
+	rows, _, _ := s.Table.Size()
+	return s.Quadratic() && len(s.Unpenalised) > 1 && rows < tallTable*len(s.variables)
+}
+
+// smooth reports whether no variable has a kink, a bound or a norm.
+func (s *Shape) smooth() bool {
+	return s.norms == nil && !slices.ContainsFunc(s.variables, func(c coordinate) bool {
+		return c.left < c.right || c.lower > math.Inf(-1) || c.upper < math.Inf(1)
+	})
+}
+
 // checkVariables sets Unpenalised, and reports whether the variables' own parts suit the form. A norm
 // goes only with a ridge, and so does the dual, which can spare one variable.
 func (s *Shape) checkVariables() bool {

@@ -2,6 +2,7 @@ package coordinate
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -56,6 +57,14 @@ func (table Table) Size() (rows, entries int, passWork float64) {
 }
 
 func (table Table) has(t *sum.Term) bool { return slices.Contains(table, t) }
+
+// quadratic reports whether its losses are all squares.
+func (table Table) quadratic() bool {
+	return !slices.ContainsFunc(table, func(t *sum.Term) bool {
+		k := &t.Loss.Kink
+		return k.Curve != sum.Parabola || !math.IsInf(k.Lower, -1) || !math.IsInf(k.Upper, 1)
+	})
+}
 
 // losses yields that of each row.
 func (table Table) losses() iter.Seq2[int, sum.Kink] {
