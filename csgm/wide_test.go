@@ -139,6 +139,22 @@ func TestCoordinatesHandOverAtOnceWhereTheyCrawl(t *testing.T) {
 	}
 }
 
+// If its factor filled, this table would be worth thousands of passes, with calls in between.
+func TestABandGoesToItsCheapFactor(t *testing.T) {
+	const n, reach = 10_000, 10
+	var rows, columns []int
+	var values []float64
+	y := seeded(1).vector(n)
+	for i := range n {
+		y[i] = y[i]/10 + math.Sin(float64(i)/50)
+		for j := max(0, i-reach); j < min(n, i+reach+1); j++ {
+			rows, columns, values = append(rows, i), append(columns, j), append(values, math.Exp(-float64((i-j)*(i-j))/20))
+		}
+	}
+	f := terms.Sum(n, terms.Rows(terms.Sparse(n, n, rows, columns, values), terms.Squared(y)), terms.L1(nil).Times(0.05))
+	assert.LessOrEqual(t, requireTermsConverged(t, f, make([]float64, n), &csgm.Method{}).FuncEvaluations, 4)
+}
+
 // The slopes are the dual solution if they are within their limits, cancel, and give the value.
 func requireDualOfAFit(t *testing.T, a *mat.Dense, y []float64, level, value float64, slopes []float64) {
 	t.Helper()

@@ -83,31 +83,19 @@ func (r Request) Parts(set *feasible.Set) (bundle.Parts, error) {
 	if c.Reader == nil || c.Metric != Auto && c.Metric != Coordinate {
 		return c.others()
 	}
-	newCoordinate, first := c.coordinate()
-	if first {
-		if candidate := newCoordinate(); candidate.Model != nil {
-			return bundle.Parts{Model: candidate, Others: c.successors()}, nil
+	sweeps := c.sweeps()
+	if sweeps != nil && sweeps.first {
+		if m := sweeps.model(); m != nil {
+			return sweeps.parts(m), nil
 		}
 	}
 	parts, err := c.others()
-	if _, factors := parts.Model.Model.(*sparse.Model); !factors && !first {
-		if candidate := newCoordinate(); candidate.Model != nil {
-			candidate.Work = 0
-			return bundle.Parts{Model: candidate}, nil
+	if _, factors := parts.Model.Model.(*sparse.Model); !factors && sweeps != nil && !sweeps.first {
+		if m := sweeps.model(); m != nil {
+			return bundle.Parts{Model: bundle.Candidate{Model: m}}, nil
 		}
 	}
 	return parts, err
-}
-
-// successors returns the model that takes over from that of coordinates, which is the sparse
-// one if its factor pays. The models of one oracle would be slower still.
-func (c chooser) successors() []func() bundle.Candidate {
-	return []func() bundle.Candidate{func() bundle.Candidate {
-		if candidate, layout := c.termwise(true); layout.Fits {
-			return candidate
-		}
-		return bundle.Candidate{}
-	}}
 }
 
 // others returns the parts of a run that does not go by coordinates.

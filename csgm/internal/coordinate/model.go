@@ -75,17 +75,21 @@ type Model struct {
 	certificate                model.Certificate
 }
 
-// New returns the model of the reader's function, which has the shape. No plan takes much
-// more work than the share.
-func New(set *feasible.Set, reader *answers.Reader, shape *Shape, memory *Memory, share float64) *Model {
+// New returns the model of the reader's function, which has the shape.
+func New(set *feasible.Set, reader *answers.Reader, shape *Shape, memory *Memory) *Model {
 	a := memory.use(shape.Table)
 	m := &Model{
 		Shape: shape, a: a, set: set, reader: reader, memory: memory, terms: termwise.New(reader.Function, nil), caution: 1,
-		planWork:  min(share, max(model.ProgressWork, planPasses*a.PassWork())),
 		rowSlopes: make([]float64, a.Rows), gradient: make([]float64, a.Cols), trial: make([]float64, a.Cols),
 	}
 	m.descent = descent{random: rand.New(rand.NewPCG(1, 1)), yield: set.Yield, faceRate: math.Inf(1)}
+	m.Limit(math.Inf(1))
 	return m
+}
+
+// Limit keeps a plan from taking much more than so much work.
+func (m *Model) Limit(work float64) {
+	m.planWork = min(work, max(model.ProgressWork, planPasses*m.a.PassWork()))
 }
 
 // Tuning implements model.Model. No trial depends on t.
