@@ -113,7 +113,7 @@ func (m *Model) selectWorking(x cut.Point) {
 		w.columns.Price(&m.certificate, m.program.Objective.Slopes, x.X, m.program.Problem.Metric)
 		columns := w.columns.Grow(x.X)
 		if m.program.Select(termwise.Selection{Columns: columns}); columns == nil {
-			w.columns = nil
+			w.columns, w.violated = nil, 0
 		}
 	}
 	w.selected, m.share = true, math.Inf(1)
