@@ -125,17 +125,21 @@ func TestAFilledTableWithATermForEachClassTakesFewCalls(t *testing.T) {
 	assert.LessOrEqual(t, requireTermsConverged(t, f, make([]float64, n), &csgm.Method{}).FuncEvaluations, 5)
 }
 
-// Sweeps crawl on these. With their share spent in one plan, the factorisation takes over.
+// Sweeps crawl on these, so the factorisation soon takes over. That leaves some slope, which
+// the ridge has to take up.
 func TestCoordinatesHandOverAtOnceWhereTheyCrawl(t *testing.T) {
 	const m, n = 300, 250
-	d := seeded(1)
-	a, y := d.matrix(m, n), d.vector(m)
-	for j := 1; j < n; j++ {
-		a.SetCol(j, floats.AddScaledTo(make([]float64, m), mat.Col(nil, j-1, a), 0.1, mat.Col(nil, j, a)))
-	}
-	squares, ridge := terms.Rows(a, terms.Squared(y)), terms.Quadratic(terms.Differences(n, 0)).Times(0.01)
-	for calls, f := range map[int]*terms.Function{2: terms.Sum(n, squares), 4: terms.Sum(n, terms.Rows(a, terms.Absolute(y)), ridge)} {
-		assert.LessOrEqual(t, requireTermsConverged(t, f, make([]float64, n), &csgm.Method{}).FuncEvaluations, calls)
+	for seed := range 6 {
+		d := seeded(seed)
+		a, y := d.matrix(m, n), d.vector(m)
+		for j := 1; j < n; j++ {
+			a.SetCol(j, floats.AddScaledTo(make([]float64, m), mat.Col(nil, j-1, a), 0.1, mat.Col(nil, j, a)))
+		}
+		identity := terms.Differences(n, 0)
+		ridge := []terms.Term{terms.Quadratic(identity), terms.Rows(identity, terms.Squared(nil))}[seed%2].Times(0.01)
+		for calls, f := range map[int]*terms.Function{2: terms.Sum(n, terms.Rows(a, terms.Squared(y))), 4: terms.Sum(n, terms.Rows(a, terms.Absolute(y)), ridge)} {
+			assert.LessOrEqual(t, requireTermsConverged(t, f, make([]float64, n), &csgm.Method{}).FuncEvaluations, calls, seed)
+		}
 	}
 }
 

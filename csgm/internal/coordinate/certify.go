@@ -62,8 +62,8 @@ func (m *Model) Certify(c *model.Certificate, x cut.Point) {
 func (m *Model) certify(c *model.Certificate, x cut.Point) {
 	centre := m.reader.Centre
 	m.terms.Restart(centre)
-	slopes, gradient := append(m.dualSlopes[:0], m.rowSlopes...), slices.Clone(m.gradient)
-	m.dualSlopes = slopes
+	m.dualSlopes = append(m.dualSlopes[:0], m.rowSlopes...)
+	slopes, gradient := m.dualSlopes, slices.Clone(m.gradient)
 	if d, isDual := m.form.(*dual); isDual || !m.called {
 		if isDual {
 			d.balance(slopes)

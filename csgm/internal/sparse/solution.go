@@ -331,12 +331,25 @@ func (s *solution) tryProof(target float64) bool {
 	if hasDuals {
 		s.program.SaveDuals()
 	}
-	s.program.ReadDuals(s.x.X)
-	share := s.judgeDuals(s.centre, y, s.judge)
+	share := s.readDuals(y, target)
 	if share <= max(1, s.share) || !hasDuals {
 		s.share = share
 		return share <= 1
 	}
 	s.program.RestoreDuals()
 	return false
+}
+
+// readDuals takes the solver's multipliers, and returns what they prove at y as a share of the
+// target gap. If that is too little, the ridges absorb what is left of the slope, where that helps.
+func (s *solution) readDuals(y cut.Point, target float64) (share float64) {
+	s.program.ReadDuals(s.x.X)
+	if share = s.judgeDuals(s.centre, y, s.judge); share <= 1 || !s.program.Objective.Absorb(s.certificate.Slope, target) {
+		return share
+	}
+	if absorbed := s.judgeDuals(s.centre, y, s.judge); absorbed < share {
+		return absorbed
+	}
+	s.program.ReadDuals(s.x.X)
+	return s.judgeDuals(s.centre, y, s.judge)
 }
