@@ -2,14 +2,16 @@ package kkt
 
 import "slices"
 
-// rotationWork is the most Work for each entry at which rotations are affordable, as for a band.
-const rotationWork = 20 * ScatterCost
+// Rotations are affordable for rows about so wide, as a band's are. They have no kernel, so
+// they would take dozens of times as long as the Gram matrix of wider dense rows.
+const rotationWidth = 40
 
 // CanRotate reports whether the matrix is just a thin sum of folded rows, as that of a trend
 // filter is. Differences of a high order have a condition number whose square is beyond
 // double precision.
 func (l *Layout) CanRotate() bool {
-	return len(l.nodes)+len(l.quadratics) == 0 && l.Work <= rotationWork*l.Entries && !slices.ContainsFunc(l.groups, func(g group) bool { return g.Runs != nil })
+	unfit := func(g group) bool { return g.Runs != nil || g.A.Dense() && g.A.Cols > rotationWidth }
+	return len(l.nodes)+len(l.quadratics) == 0 && l.Work <= ScatterCost*rotationWidth/2*l.Entries && !slices.ContainsFunc(l.groups, unfit)
 }
 
 // orderedRow is a row, which may be that of a variable, with its first place in the factor.
