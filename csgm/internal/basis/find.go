@@ -133,11 +133,13 @@ func (f *finder) project(column []float64) (products []float64, left float64) {
 
 func (f *finder) addPivot(own map[int]float64, column []float64) {
 	part, total := slices.Clone(column), make([]float64, len(f.q), len(f.q)+1)
-	for range 2 { // The second pass takes out the rounding of the first.
+	for range 2 { // The second pass takes out the rounding of the first, if that has cancelled much.
 		products, _ := f.project(part)
 		floats.Add(total, products)
 		floats.Scale(-1, products)
-		kernel.Combine(part, f.q, products)
+		if kernel.Combine(part, f.q, products); 2*vec.Norm(part) > vec.Norm(column) {
+			break
+		}
 	}
 	length := vec.Norm(part)
 	floats.Scale(1/length, part)

@@ -142,12 +142,18 @@ func (s *solution) solveExactly() outcome {
 		switch end := s.iterate(); {
 		case end == startTooNarrow:
 			s.t, s.widenings = s.t*program.WideGap, s.widenings+1
-		case end == unfinished && (s.predicted == 0 || s.program.Layout.CanRotate()) && s.program.Lighten():
+		case end == unfinished && (s.predicted == 0 || s.program.Layout.CanRotate() && !s.reachesZero()) && s.program.Lighten():
 		default:
 			return end
 		}
 		s.reopen()
 	}
+}
+
+// reachesZero reports whether the trial leaves next to nothing of the value at x. A solution from
+// there finds the other digits sooner than rotations do.
+func (s *solution) reachesZero() bool {
+	return math.Abs(s.x.F-s.predicted) < program.Mendable*s.predicted
 }
 
 // iterate takes the steps of solveExactly. The proximal term only steadies the arithmetic, so t
