@@ -3,14 +3,17 @@ package kkt
 import "slices"
 
 // Rotations are affordable for rows about so wide, as a band's are. They have no kernel, so
-// they would take dozens of times as long as the Gram matrix of wider dense rows.
-const rotationWidth = 40
+// they take dozens of times as long as the Gram matrix of wider dense rows, and are for those
+// only up to smallWork.
+const rotationWidth, smallWork = 40, 3e6
 
 // CanRotate reports whether the matrix is just a thin sum of folded rows, as that of a trend
 // filter is. Differences of a high order have a condition number whose square is beyond
 // double precision.
 func (l *Layout) CanRotate() bool {
-	unfit := func(g group) bool { return g.Runs != nil || g.A.Dense() && g.A.Cols > rotationWidth }
+	unfit := func(g group) bool {
+		return g.Runs != nil || g.A.Dense() && g.A.Cols > rotationWidth && l.Work > smallWork
+	}
 	return len(l.nodes)+len(l.quadratics) == 0 && l.Work <= ScatterCost*rotationWidth/2*l.Entries && !slices.ContainsFunc(l.groups, unfit)
 }
 
