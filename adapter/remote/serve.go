@@ -136,8 +136,7 @@ func (s *server) tick() {
 		}
 	}
 	if s.turnAge++; s.turn != nil && s.turnAge > 1 {
-		s.turn = nil
-		s.offer()
+		s.endTurn(s.turn)
 	}
 }
 

@@ -57,11 +57,7 @@ func (s *server) ask(ctx context.Context, r wire.Request) {
 	a := wire.Answer{Grad: make([]float64, len(r.X)), Err: errors.New("the oracle has ended its goroutine")}
 	defer func() {
 		if cause := recover(); cause != nil {
-			err, isError := cause.(error)
-			if !isError {
-				err = fmt.Errorf("%v", cause)
-			}
-			a.Err = fmt.Errorf("panic: %w\n\non worker %s, in %s", err, s.name, debug.Stack())
+			a.Err = fmt.Errorf("%w\n\non worker %s, in %s", sum.Panicked(cause), s.name, debug.Stack())
 			s.log().Error("the oracle has panicked", "worker", s.name, "block", r.Block, "error", a.Err)
 		}
 		s.answers <- a

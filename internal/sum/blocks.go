@@ -110,7 +110,7 @@ func (t *Term) call(ctx *Call, a *Answer, k int, own []float64) (err error) {
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = panicked(cause)
+			err = Panicked(cause)
 		}
 	}()
 	at, grad := t.First+k, a.BlockGrads[t.First+k]

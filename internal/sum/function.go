@@ -225,8 +225,8 @@ func (f *Function) add(ctx context.Context, a *Answer, x []float64) error {
 	return nil
 }
 
-// panicked returns what recover gave as an error.
-func panicked(cause any) error {
+// Panicked returns what recover gave as an error.
+func Panicked(cause any) error {
 	if err, ok := cause.(error); ok {
 		return fmt.Errorf("panic: %w", err)
 	}

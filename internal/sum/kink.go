@@ -31,6 +31,11 @@ type Kink struct {
 // Sharp reports whether the kink is just two lines.
 func (k *Kink) Sharp() bool { return k.Curve == Parabola && k.Softness == 0 }
 
+// Square reports whether it is just the parabola.
+func (k *Kink) Square() bool {
+	return k.Curve == Parabola && k.Softness != 0 && math.IsInf(k.Lower, -1) && math.IsInf(k.Upper, 1)
+}
+
 // HasDomain reports whether the loss is +Inf below At.
 func (k *Kink) HasDomain() bool { return k.Curve >= NegativeLog }
 

@@ -110,7 +110,7 @@ func sharpLosses(k Kink, values, slopes, products, places []float64) {
 func (t *Term) customLosses(values, slopes, products []float64, row, to int) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("row %d: %w", row, panicked(cause))
+			err = fmt.Errorf("row %d: %w", row, Panicked(cause))
 		}
 	}()
 	for ; row < to; row++ {

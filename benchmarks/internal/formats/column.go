@@ -146,16 +146,18 @@ func (c *column) see(cell string) {
 	}
 }
 
+func countDifferent(list []int) int { return len(slices.Compact(slices.Sorted(slices.Values(list)))) }
+
 // distinct reports whether the cells are whole numbers of which no two are alike.
 func (c *column) distinct() bool {
-	return c.suspect && c.words == 0 && c.numbers > 0 && len(slices.Compact(slices.Sorted(slices.Values(c.integers)))) == c.numbers
+	return c.suspect && c.words == 0 && c.numbers > 0 && countDifferent(c.integers) == c.numbers
 }
 
 // namesRows reports whether a first column with no name has words, or whole numbers of which the
 // first are all different. Tables that pandas has joined count from 0 again.
 func (c *column) namesRows() bool {
 	first := c.integers[:min(len(c.integers), indexSample)]
-	return c.suspect && c.numbers+c.words > 0 && len(slices.Compact(slices.Sorted(slices.Values(first)))) == len(first)
+	return c.suspect && c.numbers+c.words > 0 && countDifferent(first) == len(first)
 }
 
 // decide returns the type. A column in which numbers are not rare is one of numbers, whose other

@@ -82,10 +82,10 @@ func readText(r io.Reader) ([]byte, error) {
 			return nil, fmt.Errorf("the file is truncated: %w", err)
 		case err != nil:
 			return nil, err
-		case total == 0 && refuseForeignBytes(read) != nil:
-			return nil, refuseForeignBytes(read)
-		case total == 0 && bytes.IndexByte(read, 0) >= 0 && unicodeForm(read) == nil:
-			return nil, errBinary
+		case total == 0: // This piece is too small to be above a limit.
+			if err := refuseBinary(read); err != nil {
+				return nil, err
+			}
 		case len(read) > MaxFileBytes-total:
 			return nil, ErrTooLarge
 		case !budget.Allows(textCopies * float64(total+len(read))):
@@ -95,6 +95,17 @@ func readText(r io.Reader) ([]byte, error) {
 			return slices.Concat(pieces...), nil
 		}
 	}
+}
+
+// refuseBinary returns an error if the first bytes of a file are not those of a text.
+func refuseBinary(head []byte) error {
+	if err := refuseForeignBytes(head); err != nil {
+		return err
+	}
+	if bytes.IndexByte(head, 0) >= 0 && unicodeForm(head) == nil {
+		return errBinary
+	}
+	return nil
 }
 
 // checkMemory refuses what cannot fit, since Go cannot recover from that.

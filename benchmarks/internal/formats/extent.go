@@ -38,13 +38,18 @@ func (s shape) fits(r row) bool {
 	return r.fields >= len(s) && (numbers > 0 || s.numbers() == 0)
 }
 
-// commonestShape returns that of most rows with numbers or, if there are none, of most rows.
-func commonestShape(rows []row) shape {
+// likelyData returns the rows with numbers, comments aside, or all rows if there are none.
+func likelyData(rows []row) []row {
 	data := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { _, numbers := r.count(); return numbers == 0 || r.isComment() })
 	if len(data) == 0 {
-		data = rows
+		return rows
 	}
-	return mode(data, row.shape, func(a, b shape) int { return cmp.Or(len(a)-len(b), a.numbers()-b.numbers()) })
+	return data
+}
+
+// commonestShape returns that of most rows of data.
+func commonestShape(rows []row) shape {
+	return mode(likelyData(rows), row.shape, func(a, b shape) int { return cmp.Or(len(a)-len(b), a.numbers()-b.numbers()) })
 }
 
 // mode returns the commonest measure of a row, the greater in a tie.

@@ -75,8 +75,9 @@ func refuseForeignBytes(head []byte) error {
 	for i, b := range head {
 		runes[i] = rune(b)
 	}
+	text := string(runes)
 	for _, f := range binaryFormats {
-		if f.start.MatchString(string(runes)) {
+		if f.start.MatchString(text) {
 			return fmt.Errorf("not a text file: it is %s; %s", f.name, f.remedy)
 		}
 	}

@@ -60,11 +60,7 @@ func (e *extent) nameColumns(first row) {
 
 // usualFill returns how many cells a row of data usually fills.
 func usualFill(rows []row) int {
-	data := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { _, numbers := r.count(); return numbers == 0 || r.isComment() })
-	if len(data) == 0 {
-		data = rows
-	}
-	return mode(data, func(r row) int { filled, _ := r.count(); return filled }, cmp.Compare)
+	return mode(likelyData(rows), func(r row) int { filled, _ := r.count(); return filled }, cmp.Compare)
 }
 
 // isTitle reports whether r is text above the table. It must begin with text,

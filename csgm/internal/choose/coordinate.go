@@ -89,8 +89,9 @@ func (s *sweeps) parts(m *coordinate.Model) bundle.Parts {
 			m.Limit(math.Inf(1))
 			return bundle.Candidate{}
 		}
-		if factored = candidate; onTrial && s.share(layout.StepWork()) > work {
-			return turn(s.share(layout.StepWork()) - work)
+		factored = candidate
+		if left := s.share(layout.StepWork()) - work; onTrial && left > 0 {
+			return turn(left)
 		}
 		return bundle.Candidate{}
 	}

@@ -135,7 +135,7 @@ func (s *Shape) addRow(t *sum.Term, i int) bool {
 	switch {
 	case k.Sharp() && s.kinks[j].entry == 0:
 		c.at, c.left, c.right, s.kinks[j] = k.At, k.Lower, k.Upper, ownRow{t.First + i, entry}
-	case !k.Sharp() && math.IsInf(k.Lower, -1) && math.IsInf(k.Upper, 1) && s.ridges[j].entry == 0:
+	case k.Square() && s.ridges[j].entry == 0:
 		c.cost, c.ridge, s.ridges[j] = c.cost-k.At/k.Softness, c.ridge+1/k.Softness, ownRow{t.First + i, entry}
 	default:
 		return false

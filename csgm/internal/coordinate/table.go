@@ -2,7 +2,6 @@ package coordinate
 
 import (
 	"iter"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -60,10 +59,7 @@ func (table Table) has(t *sum.Term) bool { return slices.Contains(table, t) }
 
 // quadratic reports whether its losses are all squares.
 func (table Table) quadratic() bool {
-	return !slices.ContainsFunc(table, func(t *sum.Term) bool {
-		k := &t.Loss.Kink
-		return k.Curve != sum.Parabola || !math.IsInf(k.Lower, -1) || !math.IsInf(k.Upper, 1)
-	})
+	return !slices.ContainsFunc(table, func(t *sum.Term) bool { return !t.Loss.Kink.Square() })
 }
 
 // losses yields that of each row.

@@ -53,7 +53,7 @@ func (m *Model) selectAll() {
 // planExact is Plan for an exact model.
 func (m *Model) planExact(x cut.Point, t float64, judge model.Judge) model.Plan {
 	w, s := &m.working, m.paused
-	for m.paused = nil; ; s = nil {
+	for m.paused = nil; ; {
 		if s == nil {
 			if w.rows != nil && !w.sampled && !slices.ContainsFunc(x.X, func(v float64) bool { return v != 0 }) {
 				return m.planSample(x, t, judge)
@@ -67,33 +67,30 @@ func (m *Model) planExact(x cut.Point, t float64, judge model.Judge) model.Plan 
 		}
 		s.centre = x
 		end := s.solveExactly()
-		if end == roughlySolved {
-			selection, crossed, few := w.rows.Admit(m.centre(), m.trial, overshoot)
-			if !few && !w.sampled {
-				return m.planSample(x, t, judge)
-			}
-			if w.selected = few; crossed > 0 {
-				m.program.Select(selection)
-				continue
-			}
-			end = s.solveExactly()
-		}
 		if end == paused {
 			m.paused = s
 		}
 		switch {
-		case end == paused || m.unbounded || !m.set.Yield():
+		case end == paused || end != roughlySolved && (m.unbounded || !m.set.Yield()):
 		case w.rows != nil:
-			selection, crossed, few := w.rows.Admit(m.centre(), m.trial, 1)
+			factor := 1.0
+			if end == roughlySolved {
+				factor = overshoot
+			}
+			selection, crossed, few := w.rows.Admit(m.centre(), m.trial, factor)
 			if !few && !w.sampled {
 				return m.planSample(x, t, judge)
 			}
 			if w.selected = few && !s.hasMoved(); crossed > 0 {
 				m.program.Select(selection)
+				s = nil
+				continue
+			}
+			if end == roughlySolved { // The band will do, so the same solution goes on.
 				continue
 			}
 		case w.columns != nil && (w.violated > 0 || end != solved && end != proved):
-			w.selected = false
+			w.selected, s = false, nil
 			continue
 		}
 		w.selected = w.selected && w.columns != nil

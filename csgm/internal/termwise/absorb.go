@@ -27,7 +27,7 @@ func (s *Sum) Absorb(slope []float64, most float64) (moved bool) {
 		}
 	}
 	for _, t := range s.terms {
-		if k := &t.Loss.Kink; t.Grouped() || t.learned >= 0 || k.Softness == 0 || !math.IsInf(k.Lower, -1) || !math.IsInf(k.Upper, 1) {
+		if t.Grouped() || t.learned >= 0 || !t.Loss.Kink.Square() {
 			continue
 		}
 		for i := range t.A.Rows {
